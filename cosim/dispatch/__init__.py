@@ -1,0 +1,1 @@
+"""The mathematics of the plant: pure functions of units and quotes."""

@@ -1,0 +1,24 @@
+"""The one error that a user's input can raise, and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 20
+
+
+class InputError(ValueError):
+    """Input that cosim refuses. The message names the file, the key or line, and the cure."""
+
+
+def listing(names: Iterable[object]) -> str:
+    """Names for a message, cut short where there are many."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
+    return ", ".join(texts[:_MOST_LISTED]) + more
+
+
+def suggestion(wrong: str, choices: Iterable[str]) -> str:
+    """The cure for a name that is not one of the choices."""
+    names = list(choices)
+    close = get_close_matches(wrong, names, n=1, cutoff=0.75)
+    return f"Did you mean {close[0]}?" if close else f"Use one of: {listing(names)}."
