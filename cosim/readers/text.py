@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from cosim.errors import InputError
 
@@ -17,6 +18,7 @@ _CODE_PAGES = (
     *("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"),
 )
 _SAMPLE_BYTES = 1 << 16
+_CONTROL = re.compile("[\x00-\x08]")
 
 
 def decode(content: bytes, path: str, expected: tuple[str, ...] = ()) -> str:
@@ -26,9 +28,19 @@ def decode(content: bytes, path: str, expected: tuple[str, ...] = ()) -> str:
     except UnicodeDecodeError:
         text = _in_code_page(content.removeprefix(codecs.BOM_UTF8), expected)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+    if len(_CONTROL.findall(text[:1000])) > 10:
         raise InputError(f"{path} is not a text file, or is damaged. Save it again as UTF-8 text.")
     return re.sub("\r\r?\n?", "\n", text) if "\r" in text else text
+
+
+def fold(text: str) -> str:
+    """A name as it is compared: without letter case, look-alike characters or surplus spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def words(name: str) -> str:
+    """A column's name as folded words: `HourEnding` and `hour_ending` both give `hour ending`."""
+    return fold(re.sub("(?<=[a-z]{2})(?=kW|[A-Z])(?<!k)|(?<=[a-z]k)(?=[A-VX-Z])|_", " ", name))
 
 
 def _unicode_form(content: bytes) -> str:
@@ -44,9 +56,12 @@ def _unicode_form(content: bytes) -> str:
 
 
 def _in_code_page(content: bytes, expected: tuple[str, ...]) -> str:
-    words = [word.casefold() for word in expected if not word.isascii()]
-    for page in _CODE_PAGES:
-        sample = content[:_SAMPLE_BYTES].decode(page, errors="replace").casefold()
-        if all(word in sample for word in words):
+    wanted = [fold(word) for word in expected if not word.isascii()]
+    # UTF-8 with a few stray bytes still has more whole characters than broken ones.
+    mended = content[:_SAMPLE_BYTES].decode(errors="replace")
+    mostly_utf8 = len(mended) - len(mended.encode("ascii", errors="ignore")) > 3 * mended.count("\ufffd")
+    for page in ("utf-8",) * mostly_utf8 + _CODE_PAGES:
+        sample = fold(content[:_SAMPLE_BYTES].decode(page, errors="replace"))
+        if all(word in sample for word in wanted):
             return content.decode(page, errors="replace")
     return content.decode(_CODE_PAGES[0], errors="replace")
