@@ -64,7 +64,9 @@ def parse_zone(text: str) -> tzinfo:
         return timezone(-offset if match[1] == "-" else offset)
     if name := _zone_names().get(text.lower()):
         return ZoneInfo(name)
-    raise ValueError(f'"{text}" is no time zone. Use a name such as "Asia/Riyadh", or an offset such as "UTC+3"')
+    raise ValueError(
+        f'"{text}" is no time zone. Use a name such as "Asia/Riyadh", or an offset such as "UTC+3"'
+    )
 
 
 @cache
@@ -146,3 +148,8 @@ def duration_text(seconds: int) -> str:
         if seconds and seconds % size_s == 0:
             return f"{seconds // size_s}{unit}"
     return f"{seconds}s"
+
+
+def seconds_of(times: "pd.Series[pd.Timestamp]") -> Seconds:
+    """A column of times with a zone, as UTC seconds."""
+    return times.dt.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64)

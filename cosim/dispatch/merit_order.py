@@ -50,7 +50,9 @@ class Resources:
     `fixed_mw` is supply that must be taken, and `tank_kg_per_h` hydrogen that comes from a tank.
     """
 
-    def __init__(self, plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_mw: float, tank_kg_per_h: float) -> None:
+    def __init__(
+        self, plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_mw: float, tank_kg_per_h: float
+    ) -> None:
         thermal, ro, electrolyzer = self.plant = plant
         self.hydrogen_price = hydrogen.price
         self.cost_at_zero, self.cost_per_mw = power_cost_line(thermal)
@@ -96,7 +98,9 @@ class Resources:
                 end_mw = min(step_end_mw, piece_end_mw)
                 if end_mw > start_mw:
                     worth = kg_per_mwh * (per_kg - electrolyzer.running_cost_per_kg) - ELECTROLYZER * TIE
-                    self.uses.append((worth, -kg_per_mwh * electrolyzer.water_m3_per_kg, end_mw - start_mw, ELECTROLYZER))
+                    self.uses.append(
+                        (worth, -kg_per_mwh * electrolyzer.water_m3_per_kg, end_mw - start_mw, ELECTROLYZER)
+                    )
                     start_mw = end_mw
 
 

@@ -19,6 +19,7 @@ from cosim.dispatch.quotes import (
 )
 from cosim.dispatch.units import (
     Plant,
+    below_minimum_mw,
     hourly_costs,
     hydrogen_made,
     ranges_mw,
@@ -52,7 +53,9 @@ def optimal_dispatch(
 class Optimum:
     """The best dispatch under one set of quotes, as a function of renewable output."""
 
-    def __init__(self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows = IDLE) -> None:
+    def __init__(
+        self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows = IDLE
+    ) -> None:
         self.plant, self.grid, self.water, self.hydrogen = plant, grid, water, hydrogen
         if stores.hydrogen_tank_kg_per_h > 0:
             room = max(hydrogen.maximum - hydrogen_made(plant.electrolyzer, plant.electrolyzer.min_mw), 0.0)
@@ -78,7 +81,10 @@ class Optimum:
     def hourly_profit(self, dispatch: Dispatch) -> float:
         """What a dispatch earns an hour under these quotes."""
         profit = -hourly_grid_cost(self.grid, dispatch.grid_mw) - sum(hourly_costs(self.plant, *dispatch[:3]))
-        for quote, delivered in (self.water, dispatch.water_m3_per_h), (self.hydrogen, dispatch.hydrogen_kg_per_h):
+        for quote, delivered in (
+            (self.water, dispatch.water_m3_per_h),
+            (self.hydrogen, dispatch.hydrogen_kg_per_h),
+        ):
             profit += hourly_payment(quote.price, quote.blocks, delivered)
             profit -= (quote.shortfall_penalty or 0.0) * shortfall(quote, delivered)
         return profit
@@ -104,7 +110,9 @@ class Optimum:
             if start_mw <= high and end_mw > low:
                 plant = with_ranges(self.plant, thermal_mw, ro_mw, (max(start_mw, low), min(end_mw, high)))
                 for way in self._ways:
-                    option = _ConvexProblem(plant, way, self.water, self.hydrogen, self._stores).solve(renewable_mw)
+                    option = _ConvexProblem(plant, way, self.water, self.hydrogen, self._stores).solve(
+                        renewable_mw
+                    )
                     if not option.below_minimum_mw:
                         options.append(option)
         return options
@@ -123,15 +131,23 @@ class Optimum:
 
     def _faults(self, dispatch: Dispatch) -> tuple[float, ...]:
         """What counts against a dispatch, the weightiest first."""
-        flows = (dispatch.battery_mw, dispatch.water_tank_m3_per_h, dispatch.hydrogen_tank_kg_per_h)
-        cut_back = sum(abs(flow - asked) for flow, asked in zip(flows, self._stores, strict=True))
-        return dispatch.below_minimum_mw, cut_back, *self._broken_promises(dispatch), -self.hourly_profit(dispatch)
+        cut_back = sum(
+            abs(flow - asked) for flow, asked in zip(dispatch.store_flows, self._stores, strict=True)
+        )
+        return (
+            dispatch.below_minimum_mw,
+            cut_back,
+            *self._broken_promises(dispatch),
+            -self.hourly_profit(dispatch),
+        )
 
 
 class _ConvexProblem:
     """One interval in which no price rewards running the meter both ways."""
 
-    def __init__(self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows) -> None:
+    def __init__(
+        self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows
+    ) -> None:
         self._grid, self._water, self._hydrogen = grid, water, hydrogen
         resources = Resources(plant, grid, hydrogen, stores.battery_mw, stores.hydrogen_tank_kg_per_h)
         if stores.battery_mw > 0 and (excess_mw := ranges_mw(plant)[0][0] - resources.outlet_mw) > 0:
@@ -140,12 +156,7 @@ class _ConvexProblem:
         self._resources, self._stores = resources, stores
         self._market = WaterMarket(resources, water, stores.water_tank_m3_per_h)
         self._least_renewable_mw = -resources.spare_mw - resources.thermal_high
-        self._minimums_mw = (
-            plant.thermal.min_m3_per_h / plant.thermal.m3_per_mwh,
-            resources.ro_low,
-            plant.electrolyzer.min_mw,
-        )
-        self._has_minimums = any(self._minimums_mw)
+        self._has_minimums = bool(plant.thermal.min_m3_per_h or resources.ro_low or plant.electrolyzer.min_mw)
 
     def solve(self, renewable_mw: float) -> Dispatch:
         missing_mw = self._least_renewable_mw - renewable_mw
@@ -171,7 +182,9 @@ class _ConvexProblem:
     def _short_of_power(self, renewable_mw: float) -> Balance:
         """Take all the power there is, and share it among the loads below their minimums."""
         mine, stores = self._resources, self._stores
-        plant = with_ranges(mine.plant, (mine.thermal_high,) * 2, (0.0, mine.ro_low), (0.0, mine.electrolyzer_low))
+        plant = with_ranges(
+            mine.plant, (mine.thermal_high,) * 2, (0.0, mine.ro_low), (0.0, mine.electrolyzer_low)
+        )
         supply_mw = renewable_mw + mine.import_mw + stores.battery_mw
         resources = Resources(plant, _ISLAND, self._hydrogen, supply_mw, stores.hydrogen_tank_kg_per_h)
         balance = WaterMarket(resources, self._water, stores.water_tank_m3_per_h).clear(0.0)
@@ -182,13 +195,28 @@ class _ConvexProblem:
         mine = self._resources
         ro_low = min(mine.ro_low, renewable_mw + mine.import_mw + mine.thermal_high)
         plant = with_ranges(
-            mine.plant, (mine.thermal_low, mine.thermal_high), (ro_low, mine.ro_high), (0.0, mine.electrolyzer_low)
+            mine.plant,
+            (mine.thermal_low, mine.thermal_high),
+            (ro_low, mine.ro_high),
+            (0.0, mine.electrolyzer_low),
         )
         resources = Resources(plant, self._grid, Quote(self._hydrogen.price, minimum=inf), 0.0, 0.0)
-        return WaterMarket(resources, NO_BUYER, max(self._stores.water_tank_m3_per_h, 0.0)).clear(renewable_mw)
+        return WaterMarket(resources, NO_BUYER, max(self._stores.water_tank_m3_per_h, 0.0)).clear(
+            renewable_mw
+        )
 
     def _describe(self, balance: Balance) -> Dispatch:
-        thermal_mw, ro_mw, electrolyzer_mw, grid_mw, curtailed_mw, water_made, power_value, _, hydrogen_first = balance
+        (
+            thermal_mw,
+            ro_mw,
+            electrolyzer_mw,
+            grid_mw,
+            curtailed_mw,
+            water_made,
+            power_value,
+            _,
+            hydrogen_first,
+        ) = balance
         battery_mw, water_tank, hydrogen_tank = self._stores
 
         # A tank cannot take in more than is made.
@@ -200,12 +228,6 @@ class _ConvexProblem:
             hydrogen, hydrogen_tank = 0.0, hydrogen_tank - hydrogen
         most = self._market.most_delivered
         delivered = water if water < most else most
-
-        below_minimum_mw = 0.0
-        if self._has_minimums:
-            for low_mw, set_mw in zip(self._minimums_mw, balance, strict=False):
-                if set_mw < low_mw - FLOW_TOLERANCE:
-                    below_minimum_mw += low_mw - set_mw
 
         if grid_mw > FLOW_TOLERANCE:
             region = 1
@@ -225,7 +247,7 @@ class _ConvexProblem:
             battery_mw,
             water_tank,
             hydrogen_tank,
-            below_minimum_mw,
+            below_minimum_mw(self._resources.plant, *balance[:3]) if self._has_minimums else 0.0,
             power_value,
             region,
             hydrogen_first,
@@ -237,7 +259,9 @@ class _ConvexProblem:
         ro = (RO, balance.ro_mw, mine.ro_low, mine.ro_high)
         electrolyzer = (ELECTROLYZER, balance.electrolyzer_mw, mine.electrolyzer_low, mine.electrolyzer_high)
         region = 2
-        for kind, load_mw, low_mw, high_mw in (electrolyzer, ro) if balance.hydrogen_first else (ro, electrolyzer):
+        for kind, load_mw, low_mw, high_mw in (
+            (electrolyzer, ro) if balance.hydrogen_first else (ro, electrolyzer)
+        ):
             if load_mw < high_mw - FLOW_TOLERANCE:
                 return region + (balance.marginal == kind or load_mw > low_mw + FLOW_TOLERANCE)
             region += 2

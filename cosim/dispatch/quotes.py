@@ -80,6 +80,11 @@ class Dispatch(NamedTuple):
         """`ro` or `hydrogen`: the load that a spare MWh is worth more to."""
         return PRIORITIES[self.hydrogen_first]
 
+    @property
+    def store_flows(self) -> StoreFlows:
+        """The flows out of the battery and the two tanks."""
+        return StoreFlows(self.battery_mw, self.water_tank_m3_per_h, self.hydrogen_tank_kg_per_h)
+
 
 def price_steps(price: float, blocks: tuple[Block, ...], limit: float) -> list[tuple[float, float]]:
     """A price curve as (flow up to, price), ending at the limit."""
@@ -100,7 +105,10 @@ def value_steps(quote: Quote) -> list[tuple[float, float]]:
     if minimum <= 0:
         return steps
     penalty = inf if quote.shortfall_penalty is None else quote.shortfall_penalty
-    owed = [(end, price + penalty) for end, price in price_steps(quote.price, quote.blocks, min(minimum, quote.maximum))]
+    owed = [
+        (end, price + penalty)
+        for end, price in price_steps(quote.price, quote.blocks, min(minimum, quote.maximum))
+    ]
     return owed + [step for step in steps if step[0] > minimum]
 
 

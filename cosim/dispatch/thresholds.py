@@ -11,7 +11,14 @@ from cosim.dispatch.quotes import NO_BUYER, PRIORITIES, Dispatch, GridQuote, Quo
 from cosim.dispatch.units import Plant, marginal_values, ranges_mw
 
 # Threshold k lies between regions k + 1 and k + 2.
-THRESHOLD_NAMES = ("import threshold", "threshold 1", "threshold 2", "threshold 3", "threshold 4", "export threshold")
+THRESHOLD_NAMES = (
+    "import threshold",
+    "threshold 1",
+    "threshold 2",
+    "threshold 3",
+    "threshold 4",
+    "export threshold",
+)
 _SAMPLES = 400
 _HAIR_MW = 1e-4
 
@@ -36,12 +43,17 @@ class Thresholds:
     Theorem 1 holds. A unit that is left out has no marginal value.
     """
 
+    grid: GridQuote
+    water: Quote
+    hydrogen: Quote
     ro_value: float | None
     hydrogen_value: float | None
     priority: str
     thresholds_mw: dict[str, float]
     spans: list[Span]
     notes: list[str]
+    # When these quotes held, if a scenario's quotes change with time.
+    moment: str | None = None
 
 
 def find_thresholds(plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote = NO_BUYER) -> Thresholds:
@@ -64,8 +76,13 @@ def find_thresholds(plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote
     notes = _price_notes(values, grid)
     bare = Optimum(bare_plant, bare_grid, Quote(water.price), bare_hydrogen)
     if any(_differ(optimum.at(mw), bare.at(mw)) for mw in samples_mw):
-        notes.append("A limit, a price block or the efficiency curve moves the regions away from the thresholds.")
+        notes.append(
+            "A limit, a price block or the efficiency curve moves the regions away from the thresholds."
+        )
     return Thresholds(
+        grid,
+        water,
+        hydrogen,
         values["RO"],
         values["the electrolyzer"],
         PRIORITIES[order.hydrogen_first],
@@ -127,8 +144,13 @@ def _spans(optimum: Optimum, samples_mw: list[float]) -> list[Span]:
     spans = []
     for from_mw, to_mw in pairwise([*edges_mw, inf]):
         if to_mw - from_mw > 10 * _HAIR_MW:
-            first, last = optimum.at(from_mw + _HAIR_MW), optimum.at(min(to_mw, 2 * samples_mw[-1]) - _HAIR_MW)
-            spans.append(Span(from_mw, to_mw, first, last, _in_words(optimum.plant, first, last, to_mw == inf)))
+            first, last = (
+                optimum.at(from_mw + _HAIR_MW),
+                optimum.at(min(to_mw, 2 * samples_mw[-1]) - _HAIR_MW),
+            )
+            spans.append(
+                Span(from_mw, to_mw, first, last, _in_words(optimum.plant, first, last, to_mw == inf))
+            )
     return spans
 
 
@@ -144,9 +166,13 @@ def _in_words(plant: Plant, first: Dispatch, last: Dispatch, is_open_ended: bool
         else:
             phrases.append(f"{name} holds {start:.1f} MW" if start > _HAIR_MW else f"{name} is off")
     if first.mode == "import":
-        phrases.append(f"imports {first.grid_mw:.1f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.1f}"))
+        phrases.append(
+            f"imports {first.grid_mw:.1f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.1f}")
+        )
     if last.curtailed_mw > _HAIR_MW:
-        phrases.append("exports what pays and curtails the rest" if last.mode == "export" else "curtails the rest")
+        phrases.append(
+            "exports what pays and curtails the rest" if last.mode == "export" else "curtails the rest"
+        )
     elif last.mode == "export":
         phrases.append("exports the rest")
     return "; ".join(phrases) or "nothing runs"

@@ -3,6 +3,8 @@
 from math import inf
 from typing import NamedTuple
 
+from cosim.dispatch.quotes import FLOW_TOLERANCE
+
 
 class FuelCost(NamedTuple):
     """Burning p MMBtu/h costs a·p² + b·p + c an hour."""
@@ -89,6 +91,14 @@ def narrowed(limits: Range, wanted: Range) -> Range:
     return min(max(wanted[0], low), high), min(max(wanted[1], low), high)
 
 
+def below_minimum_mw(plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float) -> float:
+    """How far these set points lie below the units' minimums, in all."""
+    gaps_mw = (
+        low - mw for (low, _), mw in zip(ranges_mw(plant), (thermal_mw, ro_mw, electrolyzer_mw), strict=True)
+    )
+    return sum(gap_mw for gap_mw in gaps_mw if gap_mw > FLOW_TOLERANCE)
+
+
 def yield_curve(electrolyzer: Electrolyzer) -> list[tuple[float, float, float]]:
     """Each straight piece of the hydrogen curve: from MW, to MW, kg per MWh."""
     pieces, start_mw, kg_per_mwh = [], 0.0, electrolyzer.kg_per_mwh
@@ -122,7 +132,9 @@ def load_for(electrolyzer: Electrolyzer, kg_per_h: float) -> float:
     return start_mw + kg_per_h / kg_per_mwh
 
 
-def hourly_costs(plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float) -> tuple[float, float]:
+def hourly_costs(
+    plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float
+) -> tuple[float, float]:
     """What fuel costs an hour at these set points, and what running the units does."""
     thermal, ro, electrolyzer = plant
     a, b, c = thermal.fuel_cost

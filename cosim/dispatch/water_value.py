@@ -119,4 +119,6 @@ def _mix(less: Balance, more: Balance, target: float) -> Balance:
     thermal, ro, electrolyzer, grid, curtailed, water, power_value = (
         start + share * (end - start) for start, end in zip(less[:7], more[:7], strict=True)
     )
-    return Balance(thermal, ro, electrolyzer, grid, curtailed, water, power_value, THERMAL, more.hydrogen_first)
+    return Balance(
+        thermal, ro, electrolyzer, grid, curtailed, water, power_value, THERMAL, more.hydrogen_first
+    )

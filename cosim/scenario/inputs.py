@@ -1,0 +1,188 @@
+"""A scenario resolved to arrays, with one value for each row of the run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from cosim.errors import InputError
+from cosim.readers.files import Files
+from cosim.readers.request import Reading
+from cosim.scenario.chance import mean_reverting, stream
+from cosim.scenario.episodes import (
+    Effect,
+    Episode,
+    edges_of,
+    effect_of,
+    outage_episodes,
+    shock_episodes,
+    spike_episodes,
+    trucks,
+)
+from cosim.scenario.plant import STORES
+from cosim.scenario.schema import Scenario
+from cosim.scenario.signal import Measure, Signal, signals_of
+from cosim.scenario.sources import doubts, read_signal, read_solar, within_range
+from cosim.scenario.tariff_file import TariffFile, load_tariff
+from cosim.timebase import Floats, Seconds, Series, calendar_periods, clock_text, inside, merged
+
+RENEWABLES = "plant.renewables.available_mw"
+IMPORT_PRICE, EXPORT_PRICE = "grid.import_price", "grid.export_price"
+_NO_TIMES = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Course:
+    """A signal before shocks and outages. It is certain if anyone could know it in advance."""
+
+    steady: Series
+    measure: Measure
+    is_certain: bool
+    spikes: list[Episode]
+
+    def bounded(self, values: Floats) -> Floats:
+        return np.clip(values, self.measure.low, self.measure.high)
+
+
+class Inputs:
+    """The rows of a run, and every signal's value in each.
+
+    A row is a step, or the part of one between events. With a tariff, the two grid prices hold what is added to
+    its rates. `files` may come filled from an earlier run, and `extra_edges_s` split further rows.
+    """
+
+    def __init__(
+        self, scenario: Scenario, files: Files | None = None, extra_edges_s: Seconds = _NO_TIMES
+    ) -> None:
+        self.scenario, self.files = scenario, files or Files()
+        self.window = window = scenario.time.window
+        self.step_edges_s = np.append(
+            np.arange(window.start_s, window.end_s, scenario.time.step), window.end_s
+        )
+        self.warnings: list[str] = []
+        self.readings: dict[str, Reading] = {}
+        try:
+            self.tariff_file = load_tariff(self.files, scenario.grid.tariff) if scenario.grid.tariff else None
+            self.courses = dict(self._courses())
+            self.episodes = [*self._shocks(), *outage_episodes(scenario, window)]
+            self.trucks = trucks(scenario, window)
+        except InputError as error:
+            raise InputError(f"{scenario._source}: {error}") from None
+        self.spikes = [spike for course in self.courses.values() for spike in course.spikes]
+        # These edges are known in advance; the rest may come as a surprise.
+        self.calendar_edges_s = merged(self.step_edges_s, *self._calendar())
+        trucks_s = np.array([truck.time_s for truck in self.trucks], dtype=np.int64)
+        events_s = edges_of(self.episodes + self.spikes)
+        self.edges_s = inside(window, merged(self.calendar_edges_s, events_s, trucks_s, extra_edges_s))
+        self.signals = {key: self._values(key, course) for key, course in self.courses.items()}
+        self.warnings += self._doubts()
+
+    def effect(self, key: str) -> Effect | None:
+        """What shocks and outages do to a signal in each row."""
+        return effect_of(self.episodes, key, self.edges_s)
+
+    def file_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each data file that was read."""
+        paths = [reading.file for reading in self.readings.values()]
+        paths += [self.tariff_file.path] if self.tariff_file else []
+        return {path: self.files.sha256(path) for path in paths}
+
+    def _courses(self) -> Iterator[tuple[str, Course]]:
+        for key, signal, measure in signals_of(self.scenario):
+            stream_name = key
+            if (
+                signal is None
+                and (sheet := self.tariff_file)
+                and (key == IMPORT_PRICE or sheet.tariff.sells_at_real_time)
+            ):
+                # Imports and exports see one real-time price.
+                signal, stream_name = sheet.real_time, IMPORT_PRICE
+            try:
+                yield key, self._course(key, signal or Signal(value=0.0), measure, stream_name)
+            except InputError as error:
+                raise InputError(f"{key}: {error}") from None
+
+    def _course(self, key: str, signal: Signal, measure: Measure, stream_name: str) -> Course:
+        scenario, window, edges_s = self.scenario, self.window, self.step_edges_s
+        source, reading = read_signal(self.files, signal, measure, window, scenario.currency)
+        sources = {key: (source, reading)}
+        if key == RENEWABLES and (solar := scenario.plant.renewables.solar):
+            sources["plant.renewables.solar"] = read_solar(self.files, solar, window, scenario.seed)
+        parts = []
+        for name, (series, reading) in sources.items():
+            parts.append(within_range(name, series, measure, window, self.warnings))
+            self.warnings += doubts(name, parts[-1], measure, window, scenario.currency)
+            if reading:
+                self.readings[name] = reading
+                self.warnings += reading.warnings
+        if len(parts) == 1 and signal.constant is not None:
+            return Course(parts[0], measure, True, [])
+
+        values = np.sum([part.averaged(edges_s) for part in parts], axis=0)
+        spikes = []
+        if noise := signal.noise:
+            if values.max() == inf:
+                raise InputError("has noise but no limit. Give it a finite value.")
+            rng = stream(scenario.seed, f"noise {stream_name}")
+            path = mean_reverting(rng, len(values), scenario.time.step, noise.reversion_time)
+            values = values + path * (noise.std + noise.relative_std * np.abs(values))
+            if noise.spikes:
+                found = spike_episodes(scenario.seed, stream_name, noise.spikes, window)
+                spikes = [spike._replace(name=key, targets=(key,)) for spike in found]
+        is_certain = len(parts) == 1 and signal.file is None and not noise
+        return Course(
+            Series(edges_s, np.clip(values, measure.low, measure.high)), measure, is_certain, spikes
+        )
+
+    def _shocks(self) -> Iterator[Episode]:
+        for shock in self.scenario.shocks:
+            episodes = shock_episodes(shock, self.window)
+            yield from episodes
+            if not any(episode.start_s < self.window.end_s for episode in episodes):
+                self.warnings.append(
+                    f'Shock "{shock.name}" lies outside the run and changes nothing. Check its start.'
+                )
+            for key in shock.target:
+                if shock.set is None and shock.scale != 0 and self.courses[key].steady.values.min() == inf:
+                    self.warnings.append(
+                        f'Shock "{shock.name}" cannot scale or add to {key}, which has no limit. Use set.'
+                    )
+
+    def _calendar(self) -> Iterator[Seconds]:
+        if self.tariff_file:
+            yield self.tariff_file.tariff.changes_s(self.window)
+        if any(buyer and buyer.contract for buyer in (self.scenario.water, self.scenario.hydrogen)):
+            yield calendar_periods(self.window).edges_s
+
+    def _values(self, key: str, course: Course) -> Floats:
+        effect = effect_of([*course.spikes, *self.episodes], key, self.edges_s)
+        if len(course.steady.values) == 1 and not effect:
+            return np.broadcast_to(course.steady.values, len(self.edges_s) - 1)
+        values = course.steady.at(self.edges_s[:-1])
+        return course.bounded(effect.on(values)) if effect else values
+
+    def _doubts(self) -> Iterator[str]:
+        scenario, plant = self.scenario, self.scenario.plant
+        if plant.electrolyzer and not scenario.hydrogen:
+            yield "There is no [hydrogen] buyer, so the electrolyzer stands idle."
+        if plant.policy_name == "threshold" and any(getattr(plant, store) for store in STORES):
+            yield 'The threshold policy leaves the stores idle. Set plant.policy = "lookahead" to use them.'
+        for buyer, unit in ("water", "m3"), ("hydrogen", "kg"):
+            low, high = (self.courses.get(f"{buyer}.{end}_{unit}_per_h") for end in ("min", "max"))
+            starts_s = self.step_edges_s[:-1]
+            if low and high and (crossed := low.steady.at(starts_s) > high.steady.at(starts_s)).any():
+                when = clock_text(starts_s[crossed][0], self.window.zone)
+                yield f"{buyer}.min_{unit}_per_h is above the maximum, first at {when}. There the maximum holds."
+        if self.tariff_file:
+            yield from tariff_doubts(
+                self.tariff_file, scenario.currency, scenario.grid.export_price is not None
+            )
+
+
+def tariff_doubts(sheet: TariffFile, currency: str, has_export_price: bool) -> Iterator[str]:
+    yield from sheet.tariff.warnings
+    if sheet.currency not in (None, currency.replace("$", "USD")):
+        yield f"{sheet.path} is in {sheet.currency}, but the scenario is in {currency}. Nothing is converted."
+    if not (sheet.tariff.pays_for_exports or has_export_price or sheet.tariff.export_rule == "none"):
+        yield f"{sheet.path} has no sell rate, so exports earn nothing. In a run, grid.export_price sets one."
