@@ -1,0 +1,1 @@
+"""The Mesa model on its SimPy clock, the logger, and the result with its files."""
