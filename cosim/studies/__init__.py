@@ -1,0 +1,1 @@
+"""Questions that take more, or less, than one run."""
