@@ -43,6 +43,7 @@ def totals(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]:
         "export_mwh": float((np.maximum(-columns["grid_mw"], 0) * hours).sum()),
         "peak_import_mw": float(step_import_mw.max()),
         "hours_in_mode": dict(zip(MODES, np.bincount(modes, hours, 3).tolist(), strict=True)),
+        "hydrogen_priority_hours": float((hours * columns["hydrogen_first"]).sum()),
         "transitions": {
             "mode": int(moves.sum()),
             "region": int(np.count_nonzero(np.diff(columns["region"]))),

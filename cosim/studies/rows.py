@@ -15,7 +15,7 @@ _KEYS = (
         "water_unmet_m3",
         "hydrogen_unmet_kg",
     ),
-    *("import_mwh", "export_mwh", "curtailed_mwh", "peak_import_mw"),
+    *("import_mwh", "export_mwh", "curtailed_mwh", "peak_import_mw", "hydrogen_priority_hours"),
 )
 _BILL = ("energy", "export_credit", "demand_tou", "demand_flat", "fixed", "minimum_topup", "total")
 
