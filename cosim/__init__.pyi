@@ -36,3 +36,5 @@ from .studies.inspection import thresholds as thresholds
 from .studies.saved import load_result as load_result
 from .studies.shock import ShockStudy as ShockStudy
 from .studies.shock import study_shocks as study_shocks
+from .studies.sweep.result import Sweep as Sweep
+from .studies.sweep.run import sweep as sweep

@@ -18,13 +18,12 @@ from cosim.cli.options import (
     parsed_settings,
     split_formats,
 )
+from cosim.cli.sweep import sweep
 
 if TYPE_CHECKING:
     from cosim import Comparison, Result, ShockStudy
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(is_asked: bool) -> None:
@@ -37,9 +36,7 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def _cosim(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Simulate how a desalination plant with solar power and an electrolyzer trades electricity, water and hydrogen.
 
@@ -104,9 +101,7 @@ def examples() -> None:
 @app.command()
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The file to write; .toml is added.")],
-    example: Annotated[
-        str, typer.Option("--from", metavar="EXAMPLE", help="The example to copy.")
-    ] = "starter",
+    example: Annotated[str, typer.Option("--from", metavar="EXAMPLE", help="The example to copy.")] = "starter",
 ) -> None:
     """Write a scenario file to edit."""
     path = cosim.new_scenario(name, example)
@@ -134,15 +129,11 @@ def shock(
 
 @app.command()
 def compare(
-    scenarios: Annotated[
-        list[str], typer.Argument(metavar="SCENARIO...", help="Scenario files or examples' names.")
-    ],
+    scenarios: Annotated[list[str], typer.Argument(metavar="SCENARIO...", help="Scenario files or examples' names.")],
     tariffs: Annotated[
         list[str] | None, typer.Option("--tariff", metavar="FILE", help="A tariff to try, or its name.")
     ] = None,
-    policies: Annotated[
-        list[str] | None, typer.Option("--policy", metavar="NAME", help="A policy to try.")
-    ] = None,
+    policies: Annotated[list[str] | None, typer.Option("--policy", metavar="NAME", help="A policy to try.")] = None,
     out: Out = None,
     settings: Settings = None,
     seed: Seed = None,
@@ -183,11 +174,12 @@ def bill(
     console.say(f"Files: {statement.save(out_folder(out, statement.summary['name']))}")
 
 
+app.command()(sweep)
+
+
 @app.command()
 def report(
-    folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="A saved run, shock study, comparison or sweep.")
-    ],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved run, shock study, comparison or sweep.")],
     formats: Annotated[
         list[str] | None, typer.Option("--format", metavar="KIND", help="Also write svg or pdf figures.")
     ] = None,

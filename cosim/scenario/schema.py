@@ -38,9 +38,7 @@ def instant_s(moment: datetime, zone: tzinfo) -> int:
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=zone)
         if moment.timestamp() != moment.replace(fold=1).timestamp():
-            raise ValueError(
-                f"the clock skips or repeats {moment:%Y-%m-%d %H:%M}. Add its offset, such as +01:00"
-            )
+            raise ValueError(f"the clock skips or repeats {moment:%Y-%m-%d %H:%M}. Add its offset, such as +01:00")
     return round(moment.timestamp())
 
 
@@ -67,18 +65,14 @@ class Time(Table):
         if end_s <= start_s:
             raise ValueError("end must be after start")
         if end_s - start_s > min(LONGEST_S, MAX_STEPS * self.step):
-            raise ValueError(
-                f"the limits are 100 years and {MAX_STEPS:,} steps. Shorten the run or lengthen step"
-            )
+            raise ValueError(f"the limits are 100 years and {MAX_STEPS:,} steps. Shorten the run or lengthen step")
         return self
 
     @property
     def window(self) -> Window:
         zone = parse_zone(self.timezone)
         start_s = instant_s(self.start, zone)
-        return Window(
-            start_s, instant_s(self.end, zone) if self.end else start_s + (self.duration or 0), zone
-        )
+        return Window(start_s, instant_s(self.end, zone) if self.end else start_s + (self.duration or 0), zone)
 
 
 class Shock(Table):
@@ -145,6 +139,25 @@ class Carbon(Table):
     """CO₂ of imported power; the default is illustrative."""
 
 
+def _dotted(given: Any, prefix: str = "") -> Any:
+    """TOML reads an unquoted `water.price` as a table in a table."""
+    if not isinstance(given, dict):
+        return given
+    flat: dict[str, Any] = {}
+    for key, value in given.items():
+        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+class SweepSettings(Table):
+    """What `cosim sweep` does unless told otherwise. Other commands ignore it."""
+
+    replicas: Annotated[int, Field(ge=1)] = 1
+    """Runs at each grid point, each with its own seed."""
+    vary: Annotated[dict[str, Any], BeforeValidator(_dotted)] = default({})
+    """Keys, each with a list of values or a range, such as `{ "water.price" = "0.4:0.8:0.1" }`."""
+
+
 class Scenario(Table):
     """Everything that a run depends on. `load_scenario` makes one."""
 
@@ -162,8 +175,16 @@ class Scenario(Table):
     carbon: Carbon = default({})
     shocks: list[Shock] = Field(default=[], max_length=10_000)
     outages: list[Outage] = Field(default=[], max_length=100)
+    sweep: SweepSettings | None = None
 
     _source: str = PrivateAttr("the scenario")
+
+    def _table(self, dotted: str) -> Any:
+        """The table at a dotted key, or None if it is left out."""
+        found: Any = self
+        for key in dotted.split("."):
+            found = getattr(found, key, None)
+        return found
 
     @model_validator(mode="before")
     @classmethod
@@ -186,18 +207,14 @@ class Scenario(Table):
             for target in shock.target:
                 if target not in measures:
                     cure = suggestion(target, measures).rstrip(".")
-                    raise ValueError(
-                        f'shocks "{shock.name}": target {target} is no signal of this scenario. {cure}'
-                    )
+                    raise ValueError(f'shocks "{shock.name}": target {target} is no signal of this scenario. {cure}')
                 if shock.set is not None and not measures[target].low <= shock.set <= measures[target].high:
                     raise ValueError(f'shocks "{shock.name}": set must be {measures[target].range_text}')
         present = [target for target, keys in OUTAGE_TARGETS.items() if keys[0] in measures]
         for outage in self.outages:
             if outage.target not in present:
                 cure = suggestion(outage.target, present).rstrip(".")
-                raise ValueError(
-                    f'outages "{outage.name}": target {outage.target} is not in this scenario. {cure}'
-                )
+                raise ValueError(f'outages "{outage.name}": target {outage.target} is not in this scenario. {cure}')
         pickups = self.hydrogen.depot.pickups if self.hydrogen and self.hydrogen.depot else []
         for key, events in ("outages", self.outages), ("hydrogen.depot.pickups", pickups):
             for name, count in Counter(event.name for event in events).items():

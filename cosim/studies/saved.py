@@ -8,8 +8,15 @@ from cosim.simulation.result import Result, read_summary
 from cosim.studies.bill import Statement
 from cosim.studies.compare import Comparison
 from cosim.studies.shock import ShockStudy
+from cosim.studies.sweep.result import Sweep
 
-_KINDS: dict[str, Any] = {"run": Result, "shock": ShockStudy, "comparison": Comparison, "bill": Statement}
+_KINDS: dict[str, Any] = {
+    "run": Result,
+    "shock": ShockStudy,
+    "comparison": Comparison,
+    "bill": Statement,
+    "sweep": Sweep,
+}
 
 
 def load_result(folder: str | Path) -> Any:

@@ -1,0 +1,1 @@
+"""Sweeps: a grid over scenario keys, times seeded replicas."""
