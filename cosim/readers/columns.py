@@ -65,9 +65,7 @@ def value_column(table: Table, provider: Provider, request: FileRequest, quantit
     if len(possible) == 1:
         return possible[0]
     if possible:
-        raise InputError(
-            f"{table.path} has several columns of values. Set column to one of: {listing(possible)}."
-        )
+        raise InputError(f"{table.path} has several columns of values. Set column to one of: {listing(possible)}.")
     raise InputError(f"{table.path} has no column of numbers among: {listing(table.columns)}. Add one.")
 
 
@@ -127,14 +125,10 @@ def column_unit(
         fitting = [each for each in noted if each and each.measures(quantity) and each.kind != "money"]
         if len(fitting) == 1:
             unit = fitting[0]
-            warnings.append(
-                f"{title} is taken to be in {unit.label}, from above the header. Set unit to confirm."
-            )
+            warnings.append(f"{title} is taken to be in {unit.label}, from above the header. Set unit to confirm.")
     if unit is None:
         if quantity != "ratio" and not (quantity.endswith("price") and "/" not in name):
-            warnings.append(
-                f"{title} states no unit, and is taken to be in {own.label}. Set unit to confirm."
-            )
+            warnings.append(f"{title} states no unit, and is taken to be in {own.label}. Set unit to confirm.")
         unit = replace(own, label=f"{own.label} (assumed)")
     if not unit.measures(quantity):
         raise InputError(
@@ -150,9 +144,7 @@ def column_unit(
 
 def _stated_unit(table: Table, name: str, labels: set[str], provider: Provider, title: str) -> Unit | None:
     """The one unit that the column's name, its cells and a column of units agree on."""
-    listed = [
-        text for other in table.named(_UNIT_COLUMN) for text in table.columns[other].unique().to_pylist()
-    ]
+    listed = [text for other in table.named(_UNIT_COLUMN) for text in table.columns[other].unique().to_pylist()]
     written = [parse_unit(text) for text in sorted(labels) + listed[:100] if not is_number(text)]
     units = [unit for unit in (_named_unit(name, provider), *written) if unit and unit.kind != "time"]
     # A bare currency sign agrees with any price.

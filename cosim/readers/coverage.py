@@ -58,9 +58,7 @@ def cover(
     values[pieces] = column.values[used]
     warnings = []
     if line.step_s < DAY_S and len(steps_s := np.unique(ends_s - starts_s)) > 1 and steps_s[-1] <= HOUR_S:
-        warnings.append(
-            f"{column.title}: the step changes within the run: {listing(map(duration_text, steps_s))}."
-        )
+        warnings.append(f"{column.title}: the step changes within the run: {listing(map(duration_text, steps_s))}.")
     missing = np.isnan(values)
     if not missing.any():
         return Series(edges_s, values), warnings
@@ -69,11 +67,7 @@ def cover(
     lost = duration_text(int(np.diff(edges_s)[missing].sum()))
     if fill is None:
         rows = line.rows[used[pieces == first]]
-        fault = (
-            _bad_cell(column, rows[0], when)
-            if len(rows)
-            else _gap(column, edges_s[first : first + 2], window)
-        )
+        fault = _bad_cell(column, rows[0], when) if len(rows) else _gap(column, edges_s[first : first + 2], window)
         raise InputError(f"{column.title}: {fault}. The run lacks {lost} of values in all. {gap_cure}")
     method = f'"{fill}"' if isinstance(fill, str) else "the given number"
     warnings.append(f"{column.title}: filled {lost} of missing values with {method}, the first at {when}.")
@@ -90,7 +84,8 @@ def _check_span(column: Column, window: Window, slack_s: int) -> None:
         cure += ' If its stamps end their intervals, set stamp = "end".'
     elif max(start_s - window.start_s, window.end_s - end_s) <= 14 * HOUR_S:
         cure += f" The file's time zone was taken to be: {line.timezone}."
-    if not line.typical and 364 * DAY_S <= end_s - start_s <= 366 * DAY_S:
+    elsewhere = end_s <= window.start_s or window.end_s <= start_s
+    if not line.typical and (0 if elsewhere else 364 * DAY_S) <= end_s - start_s <= 366 * DAY_S:
         cure += " To lay its year on the run's, set typical_year = true."
     raise InputError(
         f"{column.title} covers {clock_text(start_s, zone)} to {clock_text(end_s, zone)}, but the run is "
@@ -142,9 +137,7 @@ def _bad_cell(column: Column, row: int, when: str) -> str:
             "a number with a comma needs quotation marks"
         )
     text = table.cell(column.name, row)
-    return f"the value for {when}, on {table.place(row)}, " + (
-        f'is "{text}", not a number' if text else "is empty"
-    )
+    return f"the value for {when}, on {table.place(row)}, " + (f'is "{text}", not a number' if text else "is empty")
 
 
 def _gap(column: Column, edges_s: Seconds, window: Window) -> str:

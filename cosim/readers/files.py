@@ -46,6 +46,4 @@ def _read(path: str) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Paths are relative to the file that names them.") from None
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}. Check its name and permissions."
-        ) from None
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.") from None

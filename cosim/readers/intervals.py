@@ -37,10 +37,11 @@ def _steps_s(distances_s: Seconds, usual_s: int) -> Seconds:
     long |= (sizes_s == usual_s) & (counts == counts[sizes_s == usual_s].max(initial=0))
     if not long.any():
         return np.full(len(distances_s) + 1, usual_s)
-    firsts, sizes_s = firsts[long], sizes_s[long]
-    begun = np.searchsorted(firsts, np.arange(len(distances_s) + 1), side="right")
-    before_s, after_s = sizes_s.take(begun - 1, mode="clip"), sizes_s.take(begun, mode="clip")
-    return np.where(np.append(distances_s, before_s[-1]) >= before_s, before_s, after_s)
+    before = np.cumsum(long) - 1
+    before_s, after_s = (sizes_s[long].take(place, mode="clip") for place in (before, before + 1))
+    # Between two resolutions the finer is taken: at worst a false gap is reported, and no true one is hidden.
+    steps_s = np.repeat(np.where(long, sizes_s, np.minimum(before_s, after_s)), counts)
+    return np.append(steps_s, steps_s[-1])
 
 
 def _by_calendar(near_s: Seconds, far_s: Seconds, wall_s: Seconds, zone: tzinfo, step_s: int) -> Seconds:

@@ -54,17 +54,13 @@ def solar_from_weather(
     files: Files, path: str, array: Array, window: Window, typical_year: bool | None = None
 ) -> Reading:
     """AC output in MW over the window. `pvlib:NAME` is a file that pvlib ships."""
-
-    def make() -> Reading:
-        weather = read_weather(files, _on_disk(path), window, typical_year)
-        sun = _sun(weather.site, weather.sun_times_s)
-        series = Series(weather.reading.series.edges_s, _weather_mw(weather, sun, array))
-        warnings = weather.reading.warnings
-        if weather.light[sun.zenith > 96].sum() > 0.005 * weather.light.sum():
-            warnings += (f"{path} has sunlight at night. Check the time zone and longitude in its header.",)
-        return replace(weather.reading, series=series, warnings=warnings)
-
-    return files.once(("solar", path, array, window, typical_year), make)
+    weather = read_weather(files, _on_disk(path), window, typical_year)
+    sun = _sun(weather.site, weather.sun_times_s)
+    series = Series(weather.reading.series.edges_s, _weather_mw(weather, sun, array))
+    warnings = weather.reading.warnings
+    if weather.light[sun.zenith > 96].sum() > 0.005 * weather.light.sum():
+        warnings += (f"{path} has sunlight at night. Check the time zone and longitude in its header.",)
+    return replace(weather.reading, series=series, warnings=warnings)
 
 
 def solar_from_site(
@@ -119,9 +115,7 @@ def _weather_mw(weather: Weather, sun: _Sun, array: Array) -> Floats:
     return _ac_mw(array, arriving, absorbed, weather.air_c, weather.wind_m_per_s)
 
 
-def _plane_light(
-    array: Array, site: Site, sun: _Sun, ghi: Floats, dni: Floats, dhi: Floats
-) -> tuple[Floats, Floats]:
+def _plane_light(array: Array, site: Site, sun: _Sun, ghi: Floats, dni: Floats, dhi: Floats) -> tuple[Floats, Floats]:
     """The light that reaches the modules, and the part that passes their glass, in W/m²."""
     import pvlib
 
@@ -152,16 +146,12 @@ def _plane_light(
     return beam + sky + ground, beam * passed + sky + ground
 
 
-def _ac_mw(
-    array: Array, arriving: Floats, absorbed: Floats, air_c: Floats, wind_m_per_s: Floats | float
-) -> Floats:
+def _ac_mw(array: Array, arriving: Floats, absorbed: Floats, air_c: Floats, wind_m_per_s: Floats | float) -> Floats:
     import pvlib
 
     cell_c = pvlib.temperature.sapm_cell(arriving, air_c, wind_m_per_s, **_OPEN_RACK)
     dc_share = pvlib.pvsystem.pvwatts_dc(absorbed, cell_c, 1, _POWER_PER_DEGREE) * (1 - array.losses)
-    ac_share = pvlib.inverter.pvwatts(
-        dc_share, 1 / array.dc_ac_ratio / _INVERTER_EFFICIENCY, _INVERTER_EFFICIENCY
-    )
+    ac_share = pvlib.inverter.pvwatts(dc_share, 1 / array.dc_ac_ratio / _INVERTER_EFFICIENCY, _INVERTER_EFFICIENCY)
     return np.asarray(array.capacity_mw * ac_share)
 
 

@@ -6,6 +6,7 @@ from math import isnan, nan
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cosim.errors import InputError
 from cosim.readers.cells import Flags, cut, each_distinct, matches
@@ -26,8 +27,9 @@ _FILLERS = re.compile(
 )
 _CLOCK_START = (
     r"(?:^|[ _,]+|T)\d\d?(?:[AB]?:\d\d| ?[AaPp]\.?[Mm]|h\d\d)| \d\d?\.\d\d(?:\.\d\d)?$"
-    r"|T\d\d(?:\d\d){0,2}(?:$|[Z+-])|:\d{4}$"
+    r"|T\d\d(?:\d\d){0,2}(?:$|[Z+*-])|:\d{4}$"
 )
+_BARE_HOUR = r"^(\d+[-/.]\d+[-/.]\d+|\d{8}) (\d\d(?:\d\d)?\*?)$"
 _CELLS_AFTER_CLOCK = re.compile(r":\d\d.*(?:[;|\t]|,(?! \d{4}|\d{3}$))")
 _RANGE_DASH = r" (?:-|to|bis) |[–—]"
 _CLOCK = re.compile(
@@ -39,7 +41,7 @@ _CLOCK = re.compile(
 
 @dataclass(frozen=True)
 class Stamps:
-    """For each row: days since 1970, seconds since midnight and the stated offset; NaN where there is none."""
+    """Each row's days since 1970, seconds since midnight and stated offset; NaN where there is none."""
 
     day: Floats
     clock_s: Floats
@@ -57,7 +59,7 @@ def is_date(text: str) -> bool:
     """Whether a cell holds a date, with or without a time of day."""
     if len(text) > 80 or _CELLS_AFTER_CLOCK.search(text):
         return False
-    day_text = re.split(_CLOCK_START, text, maxsplit=1)[0]
+    day_text = re.split(_CLOCK_START, re.sub(_BARE_HOUR, r"\1", text), maxsplit=1)[0]
     return not text.isdigit() and not isnan(_date_fields(day_text)[1])
 
 
@@ -72,12 +74,14 @@ def is_clock(text: str) -> bool:
 
 def parse_stamps(cells: pa.Array, date_order: str | None, place: str) -> Stamps:
     """A column of dates, with or without times. `date_order` settles dates that read both ways."""
+    if matches(cells[:100], _BARE_HOUR).any():
+        cells = pc.replace_substring_regex(cells, _BARE_HOUR, r"\1T\2")
     day_cells, clock_cells = cut(cells, _CLOCK_START)
     stamps = parse_clocks(clock_cells)
     coded = day_cells.dictionary_encode()
     written = coded.dictionary.to_pylist()
-    year, month, day, either = np.array([_date_fields(text) for text in written]).T
-    yearless = np.isnan(year[~np.isnan(month)]).mean() > 0.5 if (~np.isnan(month)).any() else False
+    year, month, day, either = np.array([_date_fields(text) for text in written], float).T
+    yearless = 2 * np.sum(np.isnan(year) & (month > 0)) > np.sum(month > 0)
     if yearless:
         year = np.full(len(year), placeholder_year(np.minimum(month, day), np.maximum(month, day)))
     day_first = days_since_1970(year, month, day)
@@ -101,7 +105,7 @@ def parse_clocks(cells: pa.Array) -> Stamps:
     ranged = matches(ends, ".").mean() > 0.5
     # 06:00-07:00 looks like an offset, but one that moves with the clock.
     seen = stated_s <= 0
-    if len(np.unique(stated_s[seen])) > 2 and np.ptp((-stated_s[seen] - clock_s[seen]) % DAY_S) <= HOUR_S:
+    if len(np.unique(stated_s[seen])) > len(np.unique((stated_s + clock_s)[seen] % DAY_S)):
         stated_s, ranged = np.full(len(cells), nan), True
     clock_s = np.where(np.abs(stated_s) > 14 * HOUR_S, nan, clock_s)
     return Stamps(np.zeros(len(cells)), clock_s, stated_s, repeated == 1, bool(ranged))
@@ -153,9 +157,9 @@ def month_number(word: str) -> float:
 def _date_fields(written: str) -> tuple[float, float, float, bool]:
     """Year, month and day, reading the day first; and whether the month might come first instead."""
     text = _FILLERS.sub("", fold(written[:80])).strip(" ,-'")
-    if match := re.fullmatch(
-        r"(\d{4})[-/.年년 ] ?(\d\d?)(?:[-/.月월 ] ?(\d\d?)[.日일]?|月)", text
-    ) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/](\d\d?)", text):
+    if match := re.fullmatch(r"(\d{4})[-/.年년 ] ?(\d\d?)(?:[-/.月월 ] ?(\d\d?)[.日일]?|月)", text) or re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/](\d\d?)", text
+    ):
         year, month, day = [*(int(part) for part in match.groups() if part), 1][:3]
         return year, month, day, False
     if match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?", text):

@@ -118,9 +118,7 @@ def _delimiter(head: str, path: str) -> str:
     """The rarest mark that cuts the text into rows of data; commas come last, as they may be decimals."""
     head = "\n".join(head.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
     counts = {
-        mark: sum(
-            len(row) > 1 and _is_data(row) for row in split(head.replace('"', ""), mark, path).head(100)
-        )
+        mark: sum(len(row) > 1 and _is_data(row) for row in split(head.replace('"', ""), mark, path).head(100))
         for mark in _DELIMITERS
         if mark in head
     }
@@ -166,9 +164,7 @@ def _find_table(grid: Grid, path: str, kind: str) -> Table | None:
     # A cell beside a sheet's table is a note; in text it means that the row was cut in the wrong places.
     crowded = grid.wider_than(len(names), first) & (kind != "workbook")
     columns = {name: grid.column(place, first) for place, name in enumerate(_distinct(names))}
-    return Table(
-        path, kind, head[:top], columns, grid.lines[first:], crowded, np.zeros(len(crowded), np.int64)
-    )
+    return Table(path, kind, head[:top], columns, grid.lines[first:], crowded, np.zeros(len(crowded), np.int64))
 
 
 def _header_row(head: list[list[str]], above: list[int], width: int) -> int | None:
@@ -190,9 +186,7 @@ def _with_units(names: list[str], below: list[list[str]]) -> list[str]:
     for row in below[:3]:
         if not any(map(is_number, row)):
             extras = (cell.strip("[]()") for cell in row + [""] * len(names))
-            names = [
-                f"{name} ({extra})" if extra else name for name, extra in zip(names, extras, strict=False)
-            ]
+            names = [f"{name} ({extra})" if extra else name for name, extra in zip(names, extras, strict=False)]
     return [" ".join(name.split()) for name in names]
 
 
@@ -222,9 +216,7 @@ def _chosen_sheets(tables: dict[str, Table], request: FileRequest) -> dict[str, 
     tables = {name: t for name, t in tables.items() if any(column in fold(n) for n in t.columns)} or tables
     tables = {name: table for name, table in tables.items() if _names_time(list(table.columns))} or tables
     if len({tuple(map(fold, table.columns)) for table in tables.values()}) > 1:
-        raise InputError(
-            f"{request.file} has several different tables. Set sheet to one of: {listing(tables)}."
-        )
+        raise InputError(f"{request.file} has several different tables. Set sheet to one of: {listing(tables)}.")
     return tables
 
 

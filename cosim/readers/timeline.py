@@ -3,16 +3,18 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from itertools import pairwise
 
 import numpy as np
 
 from cosim.errors import InputError
 from cosim.readers.cells import Flags, Ints
 from cosim.readers.intervals import far_edges_s, usual_step_s
-from cosim.readers.localize import place
+from cosim.readers.localize import Placed, place
 from cosim.readers.providers import Provider
 from cosim.readers.request import FileRequest
 from cosim.readers.table import Table
+from cosim.readers.text import fold
 from cosim.readers.times import Times, read_times
 from cosim.readers.typical import is_patchwork, lay_on, within_year_s, year_of
 from cosim.readers.zones import fixed_zone, standard_time, zone_in
@@ -57,17 +59,20 @@ class _Marks:
     marks_s: Seconds
     wall_s: Seconds
 
+    def take(self, which: Ints | Flags) -> "_Marks":
+        return _Marks(self.rows[which], self.marks_s[which], self.wall_s[which])
+
 
 def timeline(
     table: Table, provider: Provider, request: FileRequest, valued: Flags, site: tzinfo, run: Window | None
 ) -> Timeline:
     """Place the rows in time. `valued` marks those that hold a number; without a run, every fault counts."""
-    times = read_times(table, request.date_order or provider.date_order)
+    times = read_times(table, provider, request)
     written_s = times.stamps.day * DAY_S + times.stamps.clock_s
     rows = np.flatnonzero(~np.isnan(written_s))
     warnings = _unread_rows(table, times, rows, valued)
     wall_s = written_s[rows].astype(np.int64)
-    stamp = request.stamp or times.stamp or provider.stamp or ("end" if (wall_s % 60 == 59).all() else None)
+    stamp = times.stamp or ("end" if (wall_s % 60 == 59).all() else None)
     ending, wall_s = stamp == "end", _on_whole_minutes(wall_s)
     zone = _zone(table, times, provider, request) or site
     stated_s = times.stamps.offset_s[rows]
@@ -78,15 +83,19 @@ def timeline(
     year = year_of(run.start_s) if run else _LONE_YEAR
     if typical and undated:
         zone = standard_time(zone, year)
-    marks = _marks(table, times, rows, wall_s, zone, ending, valued, run, warnings)
+    placed = _placed(times, rows, wall_s, zone, ending=ending)
+    if placed.guessed:
+        warnings.append(f"{table.path} is unsorted, so its repeated autumn hour is taken in file order.")
+    marks = _Marks(rows, placed.marks_s, wall_s)
+    warnings += _skipped_values(table, marks.take(placed.skipped & valued[rows]), zone, run)
+    marks = marks.take(~placed.skipped)
     has_offsets = not np.isnan(stated_s).any()
     if typical:
         zone = fixed_zone(stated_s.min()) if has_offsets else standard_time(zone, year)
         marks = _laid(table, marks, zone, ending, run)
         if run is None:
             warnings.append(f"{table.path} is a typical year, and is taken as {_LONE_YEAR}.")
-    order = np.argsort(marks.marks_s, kind="stable")
-    marks = _Marks(marks.rows[order], marks.marks_s[order], marks.wall_s[order])
+    marks = marks.take(np.argsort(marks.marks_s, kind="stable"))
     starts_s, ends_s, step_s = _edges(table, marks, zone, ending=ending, sampled=provider.sampled)
     if stamp is None and not provider.sampled and not typical:
         warnings += _doubts_about_stamps(table, marks, step_s, site)
@@ -115,9 +124,7 @@ def _unread_rows(table: Table, times: Times, rows: Ints, valued: Flags) -> list[
         return []
     row = int(unread.argmax())
     written = " ".join(table.cell(name, row) for name in times.columns)
-    fault = (
-        f'{table.path}, {table.place(row)}: "{written}" in column "{times.columns[0]}" is no date and time'
-    )
+    fault = f'{table.path}, {table.place(row)}: "{written}" in column "{times.columns[0]}" is no date and time'
     if many:
         raise InputError(f"{fault}. Write times such as 2024-01-31 13:00, or check date_order.")
     return [f"{fault}. Rows left out for this reason: {unread.sum()}."]
@@ -137,47 +144,40 @@ def _zone(table: Table, times: Times, provider: Provider, request: FileRequest) 
             raise InputError(f"{table.path}: timezone {error}.") from None
     cells = [text for name in table.named("time ?zone|tz") for text in table.sample(name)[:1]]
     notes = re.findall(r"(?im)(?:time ?zone|zeitzone|\btimes?(?:tamps)? (?:are )?in)\b.*", table.notes)
+    for labels, values in pairwise(table.preamble):
+        notes += [value for label, value in zip(labels, values, strict=False) if fold(label) == "timezone"]
     headed = next(filter(None, map(zone_in, (*times.columns, *cells))), None)
-    return headed or (
-        parse_zone(provider.zone) if provider.zone else next(filter(None, map(zone_in, notes)), None)
-    )
+    return headed or (parse_zone(provider.zone) if provider.zone else next(filter(None, map(zone_in, notes)), None))
 
 
-def _marks(
-    table: Table,
-    times: Times,
-    rows: Ints,
-    wall_s: Seconds,
-    zone: tzinfo,
-    ending: bool,
-    valued: Flags,
-    run: Window | None,
-    warnings: list[str],
-) -> _Marks:
+def _placed(times: Times, rows: Ints, wall_s: Seconds, zone: tzinfo, *, ending: bool) -> Placed:
+    """Each row's instant: by its own offset if it states one, else by the zone's clock."""
     stated_s = times.stamps.offset_s[rows]
     local = np.isnan(stated_s)
     marks_s, skipped = wall_s - np.nan_to_num(stated_s).astype(np.int64), np.zeros(len(rows), bool)
-    if local.any():
-        day_s = times.stamps.day[rows[local]].astype(np.int64) * DAY_S if times.counted else None
-        placed = place(wall_s[local], times.stamps.repeated[rows[local]], zone, ending=ending, day_s=day_s)
-        marks_s[local], skipped[local] = placed.marks_s, placed.skipped
-        if placed.guessed:
-            warnings.append(f"{table.path} is unsorted, so its repeated autumn hour is taken in file order.")
+    if not local.any():
+        return Placed(marks_s, skipped)
+    day_s = times.stamps.day[rows[local]].astype(np.int64) * DAY_S if times.counted else None
+    placed = place(wall_s[local], times.stamps.repeated[rows[local]], zone, ending=ending, day_s=day_s)
+    marks_s[local], skipped[local] = placed.marks_s, placed.skipped
     # Where the clock jumps at midnight, a day still has its date.
-    skipped &= np.ptp(wall_s % DAY_S) > 0
-    if len(wrong := np.flatnonzero(skipped & valued[rows])):
-        within = wrong[(marks_s[wrong] >= run.start_s) & (marks_s[wrong] < run.end_s)] if run else wrong
-        first = (within if len(within) else wrong)[0]
-        fault = (
-            f"{table.path}, {table.place(rows[first])}: there is a value for "
-            f"{clock_text(wall_s[first], UTC)}, which the clock of {zone} skips. If the file has no "
-            f'summer time, set timezone = "{standard_time(zone, year_of(wall_s[first]))}" (or "UTC", if it is '
-            "in UTC); else delete the row."
-        )
-        if len(within):
-            raise InputError(fault)
-        warnings.append(fault)
-    return _Marks(rows[~skipped], marks_s[~skipped], wall_s[~skipped])
+    return Placed(marks_s, skipped & (np.ptp(wall_s % DAY_S) > 0), placed.guessed)
+
+
+def _skipped_values(table: Table, wrong: _Marks, zone: tzinfo, run: Window | None) -> list[str]:
+    """Values in the hour that spring skips put the file's zone in doubt, even outside the run."""
+    if not len(wrong.rows):
+        return []
+    within = (wrong.marks_s >= run.start_s) & (wrong.marks_s < run.end_s) if run else wrong.rows >= 0
+    row, wall_s = wrong.rows[within.argmax()], wrong.wall_s[within.argmax()]
+    fault = (
+        f"{table.path}, {table.place(row)}: there is a value for {clock_text(wall_s, UTC)}, which the clock "
+        f"of {zone} skips. If the file has no summer time, set timezone = "
+        f'"{standard_time(zone, year_of(wall_s))}" (or "UTC" if it is in UTC); else delete the row.'
+    )
+    if within.any():
+        raise InputError(fault)
+    return [fault]
 
 
 def _laid(table: Table, marks: _Marks, zone: tzinfo, ending: bool, run: Window | None) -> _Marks:
@@ -192,9 +192,7 @@ def _laid(table: Table, marks: _Marks, zone: tzinfo, ending: bool, run: Window |
     return _Marks(marks.rows[taken], wall_s + ending - offset_s, wall_s + ending)
 
 
-def _edges(
-    table: Table, marks: _Marks, zone: tzinfo, *, ending: bool, sampled: bool
-) -> tuple[Seconds, Seconds, int]:
+def _edges(table: Table, marks: _Marks, zone: tzinfo, *, ending: bool, sampled: bool) -> tuple[Seconds, Seconds, int]:
     """Each row's start and end, and the usual step. Rows with one stamp get one interval."""
     fresh = np.diff(marks.marks_s, prepend=marks.marks_s[:1] - 1) > 0
     if fresh.sum() < 2:

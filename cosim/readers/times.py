@@ -11,6 +11,8 @@ import numpy as np
 from cosim.errors import InputError, listing
 from cosim.readers.cells import each_distinct, matches, texts
 from cosim.readers.numbers import is_number, plain_numbers
+from cosim.readers.providers import Provider
+from cosim.readers.request import FileRequest
 from cosim.readers.stamps import (
     Stamps,
     days_since_1970,
@@ -34,16 +36,12 @@ _YEAR, _MONTH = "year|yr|yyyy|jahr|año|année|anno", "month|mo|mm|monat|mes|moi
 _DAY, _MINUTE = "day|dy|dd|tag|d[ií]a|jour|giorno", "minutes?|min|mn"
 _HOUR = (
     r"(?:(?:delivery|opr|operating|trading|local) ?)?(?:hours?|hr)"
-    r"(?:[ .]*(?:end(?:ing)?|beginning|start|of day))?"
+    r"(?:[ .]*(?:end(?:ing)?|beginning|start|of (?:day|year)))?"
     r"|h[ebh]?|stunde|hora|heure|ora|uur|time|zeit|uhrzeit"
 )
-_PERIOD = (
-    r"(?:(?:delivery|settlement|trading) ?)?(?:period[oe]?|interval|quarter|slot)(?: ?(?:id|no|number))?|sp"
-)
+_PERIOD = r"(?:(?:delivery|settlement|trading) ?)?(?:period[oe]?|interval|quarter|slot)(?: ?(?:id|no|number))?|sp"
 _REPEAT_FLAG, _ZONE = r"repeated hour.*|dst ?flag", r"time ?zone|tz|zeitzone|utc offset"
-_ENDING = re.compile(
-    r"\b(?:end|ending|ende|bis|to|until|he|fin)\b|end(?:time|date)|(?:hour|period|interval)end"
-)
+_ENDING = re.compile(r"\b(?:end|ending|ende|bis|to|until|he|fin)\b|end(?:time|date)|(?:hour|period|interval)end")
 _STARTING = re.compile(r"start|begin|\b(?:from|von|anfang|hb)\b")
 _NUMERIC_DATE = re.compile(r"date|time|datum|zeit|fecha|epoch|unix|^(?:ts|day|data|start|end|from|column 1)$")
 _BOOKKEEPING = re.compile(r"creat|updat|publi|modif|issue|export|chang|retriev|download")
@@ -55,7 +53,7 @@ class Times:
 
     stamps: Stamps
     columns: tuple[str, ...]
-    stamp: str | None = None  # "start" or "end", where the file shows which.
+    stamp: str | None = None  # "start" or "end", where it is known.
     counted: bool = False  # Intervals are numbered within their day, which may have 23 or 25 hours.
 
 
@@ -65,23 +63,27 @@ def time_columns(table: Table) -> set[str]:
     return {*named, *_holding(table, lambda text: is_date(text) or is_clock(text)), *_numeric_dates(table)}
 
 
-def read_times(table: Table, date_order: str | None) -> Times:
-    times = _dates(table, date_order)
+def read_times(table: Table, provider: Provider, request: FileRequest) -> Times:
+    times = _dates(table, request.date_order or provider.date_order)
     known = ~np.isnan(times.stamps.day + times.stamps.clock_s)
     if known.any() and np.ptp(times.stamps.clock_s[known]) == 0:
         days = times.stamps.day[known]
-        times = _with_clock(table, times, numbered=len(np.unique(days)) < len(days))
+        times = _with_clock(
+            table, times, numbered=len(np.unique(days)) < len(days), ending=(request.stamp or provider.stamp) == "end"
+        )
     stamps = times.stamps
     for name in table.named(_REPEAT_FLAG):
         flags = each_distinct(table.columns[name], lambda text: fold(text) in ("y", "yes", "true", "1"))
         stamps = replace(stamps, repeated=stamps.repeated | flags)
     for name in table.named(_ZONE):
         stated_s = each_distinct(table.columns[name], lambda text: offset_s(fold(text))).astype(float)
-        stated_s = np.where(
-            np.isnan(stamps.offset_s) & (abs(stated_s) <= 14 * HOUR_S), stated_s, stamps.offset_s
-        )
+        stated_s = np.where(np.isnan(stamps.offset_s) & (abs(stated_s) <= 14 * HOUR_S), stated_s, stamps.offset_s)
         stamps = replace(stamps, offset_s=stated_s)
-    return replace(times, stamps=stamps, stamp=times.stamp or _shown_stamp(stamps, times.columns))
+    # Ranges and numbered periods name a whole interval, so `stamp` must not move them.
+    whole = "start" if stamps.ranged else times.stamp
+    return replace(
+        times, stamps=stamps, stamp=whole or request.stamp or _shown_stamp(stamps, times.columns) or provider.stamp
+    )
 
 
 def _holding(table: Table, test: Callable[[str], bool]) -> list[str]:
@@ -104,6 +106,8 @@ def _dates(table: Table, date_order: str | None) -> Times:
             return Times(stamps, (name,))
     year, month, day = (next(iter(table.named(part)), None) for part in (_YEAR, _MONTH, _DAY))
     if not (month or (year and not day)):
+        if counted := _hours_of_year(table):
+            return counted
         raise InputError(
             f"{table.path} has no column of dates among: {listing(table.columns)}. Add a column named time, "
             "with dates such as 2024-01-31 13:00. For one day's shape, use { daily = [...] }."
@@ -114,6 +118,17 @@ def _dates(table: Table, date_order: str | None) -> Times:
     years = plain_numbers(table.columns[year]) if year else ones * placeholder_year(months, days)
     stamps = replace(plain_stamps(days_since_1970(years, months, days), 0 * ones), yearless=not year)
     return Times(stamps, tuple(name for name in (year, month, day) if name))
+
+
+def _hours_of_year(table: Table) -> Times | None:
+    """A typical year whose hours are numbered from 0 or 1 to the last."""
+    for name in table.named(_HOUR):
+        number = plain_numbers(table.columns[name])
+        if _least(number) in (0, 1) and (last := _greatest(number) - _least(number)) in (8759, 8783):
+            hours = number - _least(number)
+            day = days_since_1970(np.array(2000.0 if last == 8783 else 2001.0), np.ones(1), np.ones(1)) + hours // 24
+            return Times(replace(plain_stamps(day, hours % 24 * HOUR_S), yearless=True), (name,), "start")
+    return None
 
 
 def _merit(table: Table, name: str) -> tuple[bool, ...]:
@@ -139,7 +154,7 @@ def _month(text: str) -> float:
     return int(text) if re.fullmatch("[0-9]{1,2}", text) else month_number(fold(text))
 
 
-def _with_clock(table: Table, dates: Times, *, numbered: bool) -> Times:
+def _with_clock(table: Table, dates: Times, *, numbered: bool, ending: bool) -> Times:
     """Dates, joined with the column that tells the time of day. Only dates that repeat can be numbered."""
     clocks = [name for name in _holding(table, is_clock) if name not in dates.columns]
     if clocks:
@@ -163,7 +178,7 @@ def _with_clock(table: Table, dates: Times, *, numbered: bool) -> Times:
         return Times(replace(stamps, clock_s=clock_s), (*dates.columns, name), "start", counted=True)
     # Some markets call the repeated hour 25, and list it where it falls.
     clock_s = _hours_s(np.where((number == 25) & (np.roll(number, 1) <= 3), np.roll(number, 1), number))
-    ending = (from_one and _greatest(number) >= 24) or bool(_ENDING.search(words(name)))
+    ending |= (from_one and _greatest(number) >= 24) or bool(_ENDING.search(words(name)))
     if minutes:
         minute = plain_numbers(table.columns[minutes[0]])
         clock_s += np.where((minute >= 0) & (minute <= 60), minute, nan) * MINUTE_S
@@ -171,9 +186,7 @@ def _with_clock(table: Table, dates: Times, *, numbered: bool) -> Times:
             clock_s -= HOUR_S
     elif periods and 1 < _greatest(part := plain_numbers(table.columns[periods[0]])) <= 12:
         clock_s += (np.where(part >= 1, part, nan) / _greatest(part) - ending) * HOUR_S
-        return Times(
-            replace(stamps, clock_s=clock_s), (*dates.columns, name, periods[0]), "end", counted=True
-        )
+        return Times(replace(stamps, clock_s=clock_s), (*dates.columns, name, periods[0]), "end", counted=True)
     return Times(replace(stamps, clock_s=clock_s), (*dates.columns, name), counted=True)
 
 
@@ -187,9 +200,7 @@ def _count_fields(text: str) -> tuple[float, bool, bool]:
         r"(?:he?|hour)? ?([0-9]{1,4}(?:[.,][0-9]+)?(?:e-?0\d?)?) ?(?:([-–] ?\d\d?)|([x*b])|a)? ?h?",
         fold(text),
     )
-    return (
-        (float(match[1].replace(",", ".")), bool(match[2]), bool(match[3])) if match else (nan, False, False)
-    )
+    return (float(match[1].replace(",", ".")), bool(match[2]), bool(match[3])) if match else (nan, False, False)
 
 
 def _hours_s(number: Floats) -> Floats:
@@ -212,14 +223,14 @@ def _period_s(number: Floats, from_one: bool, place: str) -> int:
 def _with_late_midnights(stamps: Stamps) -> Stamps:
     """00:00 that closes its day's rows is 24:00, as a spreadsheet shows it."""
     day, clock_s = stamps.day, stamps.clock_s
-    closing = (np.roll(day, 1) == day) & (np.roll(clock_s, 1) >= DAY_S - HOUR_S) & (np.roll(day, -1) != day)
+    closing = (np.roll(day, 1) == day) & (np.roll(clock_s, 1) >= DAY_S - HOUR_S) & (np.append(day[1:], nan) != day)
     midnight = clock_s == 0
     return replace(stamps, clock_s=np.where(midnight, DAY_S, clock_s)) if closing[midnight].all() else stamps
 
 
 def _shown_stamp(stamps: Stamps, columns: tuple[str, ...]) -> str | None:
     spoken = words(columns[-1])
-    if stamps.ranged or _STARTING.search(spoken):
+    if _STARTING.search(spoken):
         return "start"
     closes_days = _least(stamps.clock_s) > 0 and _greatest(stamps.clock_s) >= DAY_S
     return "end" if closes_days or (_ENDING.search(spoken) and _greatest(stamps.clock_s) > 0) else None

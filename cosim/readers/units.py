@@ -1,7 +1,7 @@
 """Units as headers write them, and their size in cosim's own."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cosim.readers.request import Quantity
 from cosim.readers.text import fold, words
@@ -11,8 +11,8 @@ _GALLON_M3 = 0.003785411784
 _SIZES: dict[str, dict[str, float]] = {
     "power": {"w": 1e-6, "watt": 1e-6, "watts": 1e-6, "kw": 1e-3, "mw": 1, "gw": 1e3, "kwp": 1e-3, "mwp": 1}
     | {"kwac": 1e-3, "mwac": 1, "kwe": 1e-3, "mwe": 1, "kilowatts": 1e-3, "megawatts": 1},
-    "energy": {"wh": 1e-6, "kwh": 1e-3, "mwh": 1, "mwhr": 1, "gwh": 1e3, "mj": 1 / 3600, "gj": 1 / 3.6}
-    | {"kilowatthours": 1e-3, "megawatthours": 1},
+    "energy": {"wh": 1e-6, "kwh": 1e-3, "mwh": 1, "gwh": 1e3, "mj": 1 / 3600, "gj": 1 / 3.6}
+    | {"mwhr": 1, "mwhe": 1, "kilowatthours": 1e-3, "megawatthours": 1},
     "volume": {"l": 1e-3, "litre": 1e-3, "litres": 1e-3, "liter": 1e-3, "liters": 1e-3, "m3": 1, "kl": 1}
     | {"ml": 1e3, "mcm": 1e6, "gal": _GALLON_M3, "gallons": _GALLON_M3, "kgal": 1e3 * _GALLON_M3},
     "mass": {"g": 1e-3, "kg": 1, "t": 1e3, "tonne": 1e3, "tonnes": 1e3, "lb": 0.45359237, "lbs": 0.45359237},
@@ -36,6 +36,7 @@ _CURRENCIES = (
 )
 _SPELLINGS = (
     (r"\bus ?\$", " usd "),
+    (r"\busc\b", "usd ct"),
     (r"\bau?\$", " aud "),
     (r"co2(?:[ -]?eq?\b)?|\bh2\b|\^|(?<=[kmg]w)[ ·-](?=h\b)", ""),
     (r"\b(?:per|pro|je)\b", "/"),
@@ -50,7 +51,7 @@ _SPELLINGS = (
     (r"\beurocents?\b", "eur ct"),
     (r"\b1[,. ]000\b|'000", "1000"),
 )
-_MULTIPLES = {"1000": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6}
+_MULTIPLES = {"1000": 1e3, "k": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6}
 _ANY_ATOM, _ANY_CURRENCY = ("|".join(map(re.escape, names)) for names in (_ATOMS, _CURRENCIES))
 _UNIT = re.compile(
     rf"(?<!\S)(?:(?P<times>{'|'.join(_MULTIPLES)}) )?(?:(?P<currency>{_ANY_CURRENCY}) )?"
@@ -162,7 +163,10 @@ def _label(tokens: str) -> str:
 
 
 def _as_price(unit: Unit, name: str) -> Unit:
-    """`price_kwh` is a price per kWh."""
+    """`price_kwh` is a price per kWh; in `fils/kWh`, an unknown word is the currency."""
+    word = re.search(r"([^\W\d_]+)\.?/", name)
+    if word and unit.kind.startswith("money/") and not unit.currency and fold(word[1]) not in _ATOMS:
+        return unit if PRICE_WORDS.search(fold(word[1])) else replace(unit, currency=word[1])
     if unit.per_interval and PRICE_WORDS.search(words(name)):
         return Unit(f"per {unit.label}", f"money/{unit.kind}", 1 / unit.size)
     return unit

@@ -69,9 +69,7 @@ def read_weather(files: Files, path: str, window: Window, typical_year: bool | N
     numbers = {field: _numbers(table, name, field) for field, name in names.items()}
     line = timeline(table, provider, request, ~np.isnan(numbers[lights[0]]), window.zone, window)
     if line.step_s > HOUR_S:
-        raise InputError(
-            f"{path} has a step of {duration_text(line.step_s)}. Download hourly or finer weather."
-        )
+        raise InputError(f"{path} has a step of {duration_text(line.step_s)}. Download hourly or finer weather.")
     found = {
         field: cover(Column(table, names[field], line, values[line.rows]), window, None, _GAP_CURE)[0]
         for field, values in numbers.items()
@@ -87,9 +85,7 @@ def read_weather(files: Files, path: str, window: Window, typical_year: bool | N
             warnings.append(f"{path} has no column for it, so {default:g} {text} is assumed.")
     in_plane = "ghi" not in names and stated_number(table, r"slope: (\d+)") != 0
     if in_plane:
-        warnings.append(
-            f"{path} gives sunlight on its own plane, so tilt, azimuth and tracking have no effect."
-        )
+        warnings.append(f"{path} gives sunlight on its own plane, so tilt, azimuth and tracking have no effect.")
     reading = Reading(
         series=series,
         file=path,
