@@ -19,6 +19,8 @@ from .dispatch.units import ReverseOsmosis as ReverseOsmosis
 from .dispatch.units import Segment as Segment
 from .dispatch.units import Thermal as Thermal
 from .errors import InputError as InputError
+from .report import figures as figures
+from .report.writer import write_report as write_report
 from .scenario.examples import examples as examples
 from .scenario.examples import new_scenario as new_scenario
 from .scenario.loading import load_scenario as load_scenario

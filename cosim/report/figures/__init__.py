@@ -1,0 +1,18 @@
+"""The reports' figures. Each function returns a matplotlib `Figure`, and leaves pyplot and `rcParams` alone."""
+
+from cosim.report.figures.carbon import carbon_by_month
+from cosim.report.figures.modes import mode_map
+from cosim.report.figures.money import profit_by_period, profit_changes, profit_ranking, profit_waterfall
+from cosim.report.figures.policy import policy_diagram
+from cosim.report.figures.timeline import time_chart
+
+__all__ = [
+    "carbon_by_month",
+    "mode_map",
+    "policy_diagram",
+    "profit_by_period",
+    "profit_changes",
+    "profit_ranking",
+    "profit_waterfall",
+    "time_chart",
+]
