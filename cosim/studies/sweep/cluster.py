@@ -96,9 +96,7 @@ def run_on(client: Client, plan: Plan, runs: list[Run]) -> Generator[tuple[Run, 
         ) from None
 
 
-def _outcomes(
-    client: Client, plan: Plan, files: Any, runs: list[Run]
-) -> Iterator[tuple[Run, Outcome | None]]:
+def _outcomes(client: Client, plan: Plan, files: Any, runs: list[Run]) -> Iterator[tuple[Run, Outcome | None]]:
     """None stands for a run whose workers died. Few runs are queued at a time, so memory stays flat."""
     waiting, ending = iter(runs), as_completed(loop=client.loop)
     queued: dict[Any, Run] = {}

@@ -29,10 +29,9 @@ class Journal:
         owned = _owned(folder)
         for name in TABLE, POINTS, _FINGERPRINT, _SCENARIO, SUMMARY, MANIFEST, *extra_names:
             if (folder / name).exists() and name not in owned:
-                raise InputError(
-                    f"{folder / name} was not written by cosim. Move it, or choose another folder."
-                )
-        if (folder / TABLE).exists():
+                raise InputError(f"{folder / name} was not written by cosim. Move it, or choose another folder.")
+        # A table without one good run holds nothing to protect.
+        if (folder / TABLE).exists() and b",ok," in (folder / TABLE).read_bytes():
             self._check_fingerprint()
             self._read_table(owned[TABLE])
         elif (folder / SUMMARY).exists() and _FINGERPRINT not in owned:
@@ -63,9 +62,7 @@ class Journal:
         now = self._fingerprint
         try:
             then = json.loads((self._folder / _FINGERPRINT).read_text(encoding="utf-8"))
-            files = [
-                path for path, digest in then["files"].items() if now["files"].get(path, digest) != digest
-            ]
+            files = [path for path, digest in then["files"].items() if now["files"].get(path, digest) != digest]
             reasons = {
                 f"it ran on cosim {then['cosim_version']}": then["cosim_version"] != now["cosim_version"],
                 "it varies other keys or values": then["grid"] != now["grid"],
@@ -106,9 +103,7 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as file:
             if not _take_lock(file, path):
-                raise InputError(
-                    f"Another sweep is writing to {folder}. Wait for it, or choose another folder."
-                )
+                raise InputError(f"Another sweep is writing to {folder}. Wait for it, or choose another folder.")
             try:
                 yield
             finally:

@@ -13,9 +13,7 @@ WARNING_SEPARATOR = " | "
 
 
 def header_line(plan: Plan) -> str:
-    return _line(
-        ["point", "replica", "seed", *map(as_text, plan.keys), "status", *FIGURES, "error", "warnings"]
-    )
+    return _line(["point", "replica", "seed", *map(as_text, plan.keys), "status", *FIGURES, "error", "warnings"])
 
 
 def run_line(plan: Plan, run: Run, outcome: Outcome) -> str:

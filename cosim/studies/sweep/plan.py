@@ -65,9 +65,7 @@ def replica_seed(seed: int, replica: int) -> int:
 class Plan:
     """Making one checks every grid point, and reads every file once. The last key varies fastest."""
 
-    def __init__(
-        self, scenario: Scenario, vary: Mapping[str, Iterable[Any]] | None, replicas: int | None
-    ) -> None:
+    def __init__(self, scenario: Scenario, vary: Mapping[str, Iterable[Any]] | None, replicas: int | None) -> None:
         own = scenario.sweep
         self.base = scenario.model_copy(update={"sweep": None})
         self.replicas = (own.replicas if own else 1) if replicas is None else replicas

@@ -85,7 +85,7 @@ def _expanded(key: str, text: str) -> Iterator[Any]:
     (start, stop, step), unit = map(Decimal, match.group(1, 3, 4)), match[2]
     if not step or (stop - start) / step < 0:
         raise InputError(f"{key}: the range {text} never reaches its stop. Correct its step.")
-    kind = int if (start, step) == (int(start), int(step)) else float
+    kind = int if start == int(start) and step == int(step) else float
     for count in range(int((stop - start) / step) + 1):
         value = kind(start + count * step)
         yield f"{value}{unit}" if unit else value

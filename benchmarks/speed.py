@@ -1,0 +1,81 @@
+"""An hourly year in one process: alone, with stores, and against the peers."""
+
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from math import isclose
+from pathlib import Path
+
+from jobs import Figures, best_of, job_files, process_s
+
+import cosim
+from cosim.scenario.inputs import Inputs
+
+_LABELS = {
+    "fixed": "Hourly year, fixed prices",
+    "varying": "Hourly year, hourly prices",
+    "binding": "Hourly year, water minimum binding every hour",
+    "foresight": "Hourly year, three stores, foresight",
+    "lookahead": "Hourly year, three stores, daily look-ahead",
+}
+_RUN = "import sys, cosim; cosim.run(sys.argv[1])"
+_PROFIT_TOLERANCE = 1e-6
+
+
+def year() -> Figures:
+    return _alone("fixed", "varying", "binding", repeats=7)
+
+
+def stores() -> Figures:
+    return _alone("foresight", "lookahead", repeats=3)
+
+
+def mosaik() -> Figures:
+    return _against("mosaik", ["mosaik"], "fixed", "varying", repeats=3)
+
+
+def pypsa() -> Figures:
+    return _against("PyPSA", ["pypsa", "highspy"], "fixed", "varying", "foresight", repeats=1)
+
+
+def start() -> Figures:
+    return [("cosim --help", f"{process_s(7, '-m', 'cosim', '--help'):.2f} s")]
+
+
+def _alone(*jobs: str, repeats: int) -> Figures:
+    figures = []
+    with job_files() as files:
+        for job in jobs:
+            seconds, result = best_of(repeats, partial(cosim.run, files[job]))
+            if job == "binding" and (result.timeseries["water_m3_per_h"] - 7000).abs().max() > 1e-6:
+                raise RuntimeError("The water minimum does not bind every hour.")
+            whole_s = process_s(2, "-c", _RUN, files[job])
+            figures.append((_LABELS[job], f"{seconds:.3f} s; whole process {whole_s:.2f} s"))
+    return figures
+
+
+def _against(name: str, packages: list[str], *jobs: str, repeats: int) -> Figures:
+    """A peer is handed its inputs as arrays, while cosim's time includes reading them."""
+    if not all(map(find_spec, packages)):
+        return [(name, 'not installed; add the peers with: pip install ".[peers]"')]
+    peer, figures = import_module(f"peer_{name.lower()}"), []
+    with job_files() as files:
+        # A first day loads what the peer imports late.
+        peer.profit(Inputs(cosim.load_scenario(files["fixed"], {"time.duration": "1d"})))
+        for job in jobs:
+            own_s, result = best_of(5, partial(cosim.run, files[job]))
+            inputs, own_profit = Inputs(result.scenario), result.summary["profit"]
+            peer_s, profit = best_of(repeats, partial(peer.profit, inputs))
+            if not isclose(profit, own_profit, rel_tol=_PROFIT_TOLERANCE):
+                raise RuntimeError(f"{_LABELS[job]}: {name} earns {profit:,.2f}, but cosim {own_profit:,.2f}.")
+            figure = f"{peer_s:.2f} s against {own_s:.3f} s: {peer_s / own_s:.1f} times"
+            gap = f"profits differ by {abs(profit - own_profit):.2f} in {own_profit:,.0f}"
+            figures.append((f"{name}: {_LABELS[job].lower()}", f"{figure}; {gap}"))
+        figures.append(_whole_process(name, Path(str(peer.__file__)), files[jobs[0]], _LABELS[jobs[0]]))
+    return figures
+
+
+def _whole_process(name: str, script: Path, scenario: Path, label: str) -> tuple[str, str]:
+    peer_s, own_s = process_s(1, script, scenario), process_s(2, "-c", _RUN, scenario)
+    figure = f"{peer_s:.2f} s against {own_s:.2f} s: {peer_s / own_s:.1f} times"
+    return f"{name}: {label.lower()}, whole process", figure
