@@ -80,7 +80,8 @@ class Bins:
 def resolutions(chart: Chart) -> list[Bins]:
     """The finest bins that a page can hold, then coarser ones until the last can show the whole run."""
     rows_s = merged(*(panel.traces[-1].edges_s for panel in chart.panels))
-    span_s, found = rows_s[-1] - rows_s[0], []
+    span_s = rows_s[-1] - rows_s[0]
+    found: list[Bins] = []
     for name, size_s in {"": 0, **_SIZES_S}.items():
         count = span_s / size_s if size_s else len(rows_s)
         if count <= _MOST_IN_PAGE and (not found or count < 0.7 * len(found[-1])):

@@ -21,7 +21,7 @@ _MOST_LANES = 6
 _STORES = (
     ("Stored water", {"reservoir_m3": colours.WATER, "water_tank_m3": colours.WATER}),
     ("Stored hydrogen", {"depot_kg": colours.HYDROGEN, "hydrogen_tank_kg": colours.HYDROGEN}),
-    ("Stored power", {"battery_mwh": colours.BATTERY}),
+    ("Stored energy", {"battery_mwh": colours.BATTERY}),
 )
 
 
@@ -98,7 +98,7 @@ def row_edges_s(result: Result) -> Seconds:
 def mode_band(result: Result, title: str = "Mode") -> Panel:
     edges_s, modes = row_edges_s(result), result.timeseries["mode"]
     traces = [
-        Trace(label, colours.OF_MODE[mode], edges_s, (modes == mode).to_numpy(float), "above")
+        Trace(label, colours.OF_MODE[mode], edges_s, np.asarray(modes == mode, float), "above")
         for mode, label in MODE_LABELS.items()
     ]
     return Panel(title, "", _in_use(traces), height=0.25, is_band=True)
@@ -219,7 +219,11 @@ def _in_use(traces: list[Trace]) -> list[Trace]:
 
 def _lanes(result: Result) -> list[Lane]:
     events = result.events[result.events["what"].isin(("shock", "outage", "spike"))]
-    events = events.assign(name=events["name"].where(events["what"] != "spike", events["name"] + " spikes"))
+    # Spikes and unnamed outages go by a scenario's key, which reads better without its table and underscores.
+    plain = events["name"].str.replace(r"^(plant|grid)\.|[._]", " ", regex=True).str.strip()
+    is_key = events["name"].str.fullmatch(r"(plant|grid|water|hydrogen|carbon)\.[\w.]+( outage)?")
+    names = plain.where(is_key & (events["what"] != "shock"), events["name"])
+    events = events.assign(name=names.where(events["what"] != "spike", names + " spikes"))
     if events["name"].nunique() > _MOST_LANES:
         events = events.assign(name=events["what"] + "s")
     lanes = []

@@ -56,7 +56,8 @@ def policy_curve(result: Result) -> PolicyCurve:
         expected_mw = np.interp(rows["renewable_mw"], outputs_mw, curve[name])
         is_on &= np.abs(rows[name].to_numpy() - expected_mw) <= top_mw / 1000
     texts = [
-        f"{name.removesuffix('_price')} {brief(price, 3)} {COLUMNS[name].unit_in(scenario.currency)}"
+        f"{name.removesuffix('_price')} {brief(price, 2 if price > 10 else 4)} "
+        + COLUMNS[name].unit_in(scenario.currency)
         for name, price in zip(_PRICES, prices, strict=True)
         if scenario.hydrogen or name != "hydrogen_price"
     ]

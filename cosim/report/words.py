@@ -21,7 +21,17 @@ CHARGE_LABELS = {
 SIGNS = dict.fromkeys(INCOME, 1) | dict.fromkeys(COSTS, -1)
 # Electricity is a cost in one run and an income in the next.
 ACCOUNT_LABELS = {name: COLUMNS[name].label for name in SIGNS} | {"electricity_cost": "Electricity, net"}
+ACCOUNT_WORDS = {
+    "water_revenue": "water",
+    "hydrogen_revenue": "hydrogen",
+    "electricity_cost": "net electricity",
+    "fuel_cost": "fuel",
+    "penalties": "penalties",
+    "other_costs": "running costs",
+}
 DASH = "–"
+# Anything less rounds to nothing, wherever it is shown.
+VISIBLE = 0.005
 
 
 def number(value: float | None, digits: int = 0, *, signed: bool = False) -> str:
@@ -43,7 +53,7 @@ def amount(value: float) -> str:
 
 def money_digits(*values: float) -> int:
     """Cents matter only where every sum is small."""
-    return 2 if 0.005 <= max(map(abs, values), default=0) < 100 else 0
+    return 2 if VISIBLE <= max(map(abs, values), default=0) < 100 else 0
 
 
 def percent(share: float | None) -> str:

@@ -12,17 +12,21 @@ from cosim.report.figures.style import FORMATS, file_bytes
 from cosim.report.pages.blocks import Page
 from cosim.report.pages.run import run_page
 from cosim.report.pages.studies import comparison_page, shock_page
+from cosim.report.pages.sweep import sweep_page
 from cosim.report.zoomable import chart_data
 from cosim.simulation.folders import staged
 from cosim.simulation.result import Result, check_formats
 from cosim.studies.bill import Statement
 from cosim.studies.compare import Comparison
 from cosim.studies.shock import ShockStudy
+from cosim.studies.sweep.result import Sweep
 
 _PAGE, _FIGURES = "report.html", "figures"
 
 
-def write_report(result: Result | ShockStudy | Comparison, folder: str | Path, formats: Collection[str] = ()) -> Path:
+def write_report(
+    result: Result | ShockStudy | Comparison | Sweep, folder: str | Path, formats: Collection[str] = ()
+) -> Path:
     """Write `report.html`, which needs no other file, and its figures as `figures/*.png`. Returns the page's path.
 
     `formats` may add `svg` and `pdf` figures. An earlier report in the folder is replaced, and nothing else.
@@ -52,6 +56,8 @@ def _page(result: object) -> Page:
             return shock_page(result)
         case Comparison():
             return comparison_page(result)
+        case Sweep():
+            return sweep_page(result)
         case Statement():
             raise InputError("A bill has no report page. Its figures are in bill.csv.")
     raise InputError(

@@ -4,7 +4,7 @@
   const data = JSON.parse(document.getElementById("chart-data").textContent);
   const chart = document.getElementById("chart");
   const headings = [...document.querySelectorAll("#panels .heading")];
-  const PANEL_PX = 115, LANE_PX = 19, GAP_PX = 14, CLOCK_PX = 38, DAY_MS = 864e5;
+  const PANEL_PX = 115, LANE_PX = 27, GAP_PX = 14, CLOCK_PX = 38, DAY_MS = 864e5;
   const MOST_SHADED = 200, SHORTEST_VIEW_MS = 6e5;
 
   const unpacked = (text) => new Float32Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
@@ -82,8 +82,18 @@
     const spans = spansInView(lane), { shock } = data.colours;
     return {
       x: spans.flatMap(([from, to]) => [...[from, to, to, from, from].map((s) => stamp(s * 1000)), null]),
-      y: spans.flatMap(() => [at - 0.4, at - 0.4, at + 0.4, at + 0.4, at - 0.4, null]),
+      y: spans.flatMap(() => [at + 0.15, at + 0.15, at + 0.42, at + 0.42, at + 0.15, null]),
       mode: "lines", fill: "toself", fillcolor: shock, line: { color: shock, width: 1 }, hoverinfo: "skip",
+    };
+  }
+
+  // The name stands over the first event in view, unless that would run it off the right edge.
+  function laneLabel(lane, at) {
+    const first = ((spansInView(lane)[0]?.[0] ?? 0) * 1000 - view[0]) / (view[1] - view[0]);
+    const x = Math.max(0, Math.min(first, 1 - (7 * lane.label.length) / (chart.parentNode.clientWidth - 76)));
+    return {
+      text: plain(lane.label), font: { color: data.colours.ink }, showarrow: false, borderpad: 0,
+      xref: "paper", x, xanchor: "left", yref: "y", y: at - 0.17,
     };
   }
 
@@ -110,7 +120,8 @@
   function laidOut(rows) {
     const { muted, rule, shock, ink } = data.colours;
     const firstWithAxis = rows.findIndex((row) => row.axis.visible !== false);
-    const hasClock = (at) => at === rows.length - 1 || (at >= firstWithAxis && (rows.length - 1 - at) % 3 === 0);
+    // A tall chart repeats its clock, so that one is always on the screen.
+    const hasClock = (at) => at >= firstWithAxis && (rows.length - 1 - at) % 4 === 0;
     let height = 0;
     const tops = rows.map((row, at) => {
       headings[at].style.top = `${height + GAP_PX}px`;
@@ -120,20 +131,18 @@
     });
     height += 6;
     const layout = {
-      height, width: chart.parentNode.clientWidth, margin: { l: 56, r: 16, t: 0, b: 0, autoexpand: false },
+      height, width: chart.parentNode.clientWidth, margin: { l: 60, r: 16, t: 0, b: 0, autoexpand: false },
       font: { family: getComputedStyle(chart).fontFamily, size: 11.5, color: muted },
       paper_bgcolor: "#fff0", plot_bgcolor: "#fff0", showlegend: false,
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       hovermode: "x", hoverdistance: -1, hoverlabel: { bgcolor: "white", bordercolor: muted, align: "left", font: { color: ink } },
-      annotations: data.lanes.map((lane, y) => ({
-        text: plain(lane.label), xref: "paper", x: 0, xanchor: "left", yref: "y", y, showarrow: false, font: { color: ink },
-      })),
+      annotations: data.lanes.map(laneLabel),
       shapes: [],
     };
     const shaded = data.lanes.filter((lane) => lane.isShaded).flatMap(spansInView);
     rows.forEach((row, at) => {
       const n = at ? at + 1 : "", domain = [1 - (tops[at] + row.height) / height, 1 - tops[at] / height];
-      layout[`yaxis${n}`] = { domain, anchor: `x${n}`, fixedrange: true, gridcolor: rule, zerolinecolor: "#b9c0c7", ...row.axis };
+      layout[`yaxis${n}`] = { domain, anchor: `x${n}`, fixedrange: true, ticklabelstandoff: 4, gridcolor: rule, zerolinecolor: "#b9c0c7", ...row.axis };
       layout[`xaxis${n}`] = {
         type: "date", range: view.map(stamp), anchor: `y${n}`, matches: at ? "x" : undefined, gridcolor: rule,
         showticklabels: hasClock(at), tickangle: 0, nticks: Math.min(13, Math.round(layout.width / 75)),
@@ -146,7 +155,7 @@
       if (at >= firstWithAxis && shaded.length * rows.length <= MOST_SHADED) {
         layout.shapes.push(...shaded.map(([from, to]) => ({
           type: "rect", xref: `x${n}`, x0: stamp(from * 1000), x1: stamp(to * 1000), yref: `y${n} domain`, y0: 0, y1: 1,
-          layer: "below", fillcolor: shock, opacity: 0.25, line: { width: 0 },
+          layer: "below", fillcolor: shock, opacity: 0.16, line: { width: 0 },
         })));
       }
     });

@@ -8,13 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cosim.report import colours
-from cosim.report.figures.style import legend_below, named_rows, new_axes, number_axis, period_ticks, styled
-from cosim.report.words import ACCOUNT_LABELS, SIGNS, money_digits, number
+from cosim.report.figures.style import (
+    DIAMOND,
+    ROW_IN,
+    legend_below,
+    named_rows,
+    new_axes,
+    number_axis,
+    period_ticks,
+    styled,
+)
+from cosim.report.words import ACCOUNT_LABELS, SIGNS, VISIBLE, money_digits, number, shortened
 from cosim.simulation.result import Result
 from cosim.studies.compare import Comparison
 from cosim.studies.shock import ShockStudy
-
-_ROW_IN = 0.36
 
 
 def usual_period(result: Result) -> str:
@@ -28,9 +35,9 @@ def profit_waterfall(result: Result | ShockStudy) -> Figure:
     summary, is_change = result.summary, isinstance(result, ShockStudy)
     suffix = "_change" if is_change else ""
     steps = {name: sign * summary[name + suffix] for name, sign in SIGNS.items()}
-    steps = {name: step for name, step in steps.items() if abs(step) >= 0.005}
+    steps = {name: step for name, step in steps.items() if abs(step) >= VISIBLE}
     total, digits = summary["profit" + suffix], money_digits(*steps.values())
-    figure, axes = new_axes(0.65 + _ROW_IN * (len(steps) + 1))
+    figure, axes = new_axes(0.65 + ROW_IN * (len(steps) + 1))
     sizes, ends = np.array([*steps.values(), total]), np.cumsum([*steps.values()])
     starts = np.append(ends - sizes[:-1], 0)
     axes.barh(range(len(sizes)), sizes, 0.62, starts, color=[*map(colours.OF_ACCOUNT.get, steps), colours.INK])
@@ -49,7 +56,7 @@ def profit_by_period(result: Result, by: str | None = None) -> Figure:
     totals = result.totals(by)
     figure, axes = new_axes(3.2)
     _stack_accounts(axes, totals, "", "vertical")
-    axes.plot(totals["profit"], "D", color="white", mec=colours.INK, markersize=4.5, label="Profit")
+    axes.plot(totals["profit"], label="Profit", **DIAMOND)
     axes.axhline(0, color=colours.MUTED, linewidth=0.6)
     axes.set_ylabel(f"{result.summary['currency']} a {by}")
     number_axis(axes.yaxis, 7)
@@ -62,15 +69,14 @@ def profit_by_period(result: Result, by: str | None = None) -> Figure:
 def profit_ranking(study: Comparison) -> Figure:
     """Each option's profit, the best first, and the paper's figure where it gives one."""
     table = study.table
-    figure, axes = new_axes(0.65 + _ROW_IN * len(table) + 0.3 * ("published_profit" in table))
+    figure, axes = new_axes(0.65 + ROW_IN * len(table) + 0.3 * ("published_profit" in table))
     shades = np.where(table["rank"] == 1, colours.INK, colours.BATTERY)
     axes.barh(table.index, table["profit"], 0.62, color=shades.tolist())
     ends = table.filter(["profit", "published_profit"]).max(axis=1).clip(lower=0)
     digits = money_digits(*table["profit"])
     _label_ends(axes, ends.tolist(), [number(profit, digits) for profit in table["profit"]])
     if "published_profit" in table:
-        marks = {"color": "white", "mec": colours.INK, "markersize": 4.5}
-        axes.plot(table["published_profit"], table.index, "D", label="Published", **marks)
+        axes.plot(table["published_profit"], table.index, label="Published", **DIAMOND)
         legend_below(figure)
     named_rows(axes, table["option"].tolist())
     axes.set_xlabel(f"Profit, {study.summary['currency']}")
@@ -82,13 +88,16 @@ def profit_changes(study: Comparison | ShockStudy) -> Figure:
     """What each account adds to or takes from profit, against the first option or the run without shocks."""
     table = study.table
     if isinstance(study, Comparison):
-        table, names, against = table[table["option"] != study.summary["reference"]], "option", "the first option"
+        table, names, against = (
+            table[table["option"] != study.summary["reference"]],
+            "option",
+            f"“{shortened(study.summary['reference'], 30)}”",
+        )
     else:
         table, names, against = table[table["kind"] != "baseline"], "case", "no shocks"
-    figure, axes = new_axes(1.1 + _ROW_IN * len(table))
+    figure, axes = new_axes(1.1 + ROW_IN * len(table))
     ends = _stack_accounts(axes, table, "_change", "horizontal")
-    marks = {"color": "white", "mec": colours.INK, "markersize": 4.5}
-    axes.plot(table["profit_change"], range(len(table)), "D", label="Net change", **marks)
+    axes.plot(table["profit_change"], range(len(table)), label="Net change", **DIAMOND)
     digits = money_digits(*table["profit_change"])
     _label_ends(axes, ends, [f"net {number(each, digits, signed=True)}" for each in table["profit_change"]])
     named_rows(axes, table[names].tolist())
@@ -103,7 +112,7 @@ def _stack_accounts(axes: Axes, table: pd.DataFrame, suffix: str, orientation: s
     draw = axes.bar if orientation == "vertical" else axes.barh
     for name, sign in SIGNS.items():
         sizes = sign * table[name + suffix].to_numpy()
-        if np.abs(sizes).max() >= 0.005:
+        if np.abs(sizes).max() >= VISIBLE:
             bases = np.where(sizes > 0, gains, losses)
             draw(range(len(table)), sizes, 0.66, bases, color=colours.OF_ACCOUNT[name], label=ACCOUNT_LABELS[name])
             gains, losses = gains + np.maximum(sizes, 0), losses + np.minimum(sizes, 0)

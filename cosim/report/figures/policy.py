@@ -1,7 +1,7 @@
 """Dispatch against renewable output, after the paper's second figure."""
 
 from math import isclose
-from textwrap import fill
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from cosim.dispatch.thresholds import Thresholds
 from cosim.errors import InputError
 from cosim.report import colours
-from cosim.report.figures.style import legend_below, new_axes, number_axis, styled
+from cosim.report.figures.style import WIDTH_IN, number_axis, styled
 from cosim.report.policy import has_units, policy_curve
 from cosim.report.words import MODE_LABELS, joined, number
 from cosim.simulation.columns import COLUMNS
@@ -36,7 +36,8 @@ def policy_diagram(result: Result) -> Figure:
     curve, top_mw = found.curve, found.curve["renewable_mw"].iloc[-1]
     slots = (found.rows["renewable_mw"] / top_mw * _MOST_DOTS).round()
     dots = found.rows[~slots.duplicated()]
-    figure, axes = new_axes(4.4)
+    figure = Figure((WIDTH_IN, 4.6))
+    axes = figure.add_axes((0.09, 0.17, 0.88, 0.59))
     handles = []
     for name, (colour, dashes) in _LINES.items():
         if curve[name].abs().max() > 1e-6:
@@ -52,19 +53,19 @@ def policy_diagram(result: Result) -> Figure:
     number_axis(axes.yaxis, 7)
     axes.xaxis.grid(False)
     _mark_regions(axes, found.thresholds, top_mw)
-    title = fill(f"Threshold policy at {found.which_prices}: {found.prices}", 110)
-    figure.suptitle(title, fontsize=8.5, color=colours.MUTED)
-    legend_below(figure, handles)
+    title = f"The threshold policy at {found.which_prices}:\n{found.prices}"
+    figure.text(0.005, 0.99, title, va="top", fontsize=8, color=colours.MUTED, linespacing=1.4)
+    figure.legend(handles=handles, loc="lower center", ncols=len(handles))
     return figure
 
 
 def _mark_regions(axes: Axes, thresholds: Thresholds, top_mw: float) -> None:
-    on_top = {"transform": axes.get_xaxis_transform(), "ha": "center", "fontsize": 7.5}
+    on_top: Any = {"transform": axes.get_xaxis_transform(), "ha": "center", "fontsize": 7.5}
     # A label that would touch the one before it goes a storey higher.
-    free_from_mw = np.full(3, -np.inf)
+    free_from_mw = np.full(2, -np.inf)
     for span in thresholds.spans:
         from_mw, to_mw, mode = span.from_mw, min(span.to_mw, top_mw), span.first.mode
-        axes.axvspan(from_mw, to_mw, color=colours.OF_MODE[mode], alpha=0.16, linewidth=0, zorder=0)
+        axes.axvspan(from_mw, to_mw, color=colours.OF_MODE[mode], alpha=0.12, linewidth=0, zorder=0)
         share = (to_mw - from_mw) / top_mw
         if share > 0.015:
             region = f"Region {span.first.region}\n{MODE_LABELS[mode].lower()}"
@@ -72,11 +73,18 @@ def _mark_regions(axes: Axes, thresholds: Thresholds, top_mw: float) -> None:
                 (from_mw + to_mw) / 2, 0.98, region if share > 0.08 else str(span.first.region), va="top", **on_top
             )
         if from_mw:
-            names = [name for name, mw in thresholds.thresholds_mw.items() if isclose(mw, from_mw, abs_tol=0.01)]
-            name = joined([each.replace("threshold", "").strip() for each in names])
-            storey = int(np.argmax(free_from_mw < from_mw))
-            free_from_mw[storey] = from_mw + 0.17 * top_mw
-            axes.axvline(from_mw, 0, 1.01 + 0.1 * storey, color=colours.MUTED, linewidth=0.6, clip_on=False, zorder=1)
-            label = f"Threshold: {name}\n" if len(names) > 1 else f"{names[0].capitalize()}\n" if names else ""
+            storey = int(0 if free_from_mw[0] < from_mw else np.argmin(free_from_mw))
+            free_from_mw[storey] = from_mw + 0.14 * top_mw
+            axes.axvline(from_mw, 0, 1.01 + 0.11 * storey, color=colours.MUTED, linewidth=0.6, clip_on=False, zorder=1)
+            label = _threshold_name(thresholds, from_mw)
             box = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
-            axes.text(from_mw, 1.02 + 0.1 * storey, f"{label}{number(from_mw, 1)} MW", va="bottom", bbox=box, **on_top)
+            axes.text(from_mw, 1.02 + 0.11 * storey, f"{label}{number(from_mw, 1)} MW", va="bottom", bbox=box, **on_top)
+
+
+def _threshold_name(thresholds: Thresholds, at_mw: float) -> str:
+    """A line of a label; none where a limit has moved the boundary away from the paper's thresholds."""
+    found = [name for name, mw in thresholds.thresholds_mw.items() if isclose(mw, at_mw, abs_tol=0.01)]
+    # Where several coincide, a change of mode is what the reader looks for.
+    if modes := [name.split()[0] for name in found if name.endswith("threshold")]:
+        return f"{joined(modes).capitalize()} threshold\n"
+    return f"Threshold {', '.join(name.split()[1] for name in found)}\n" if found else ""

@@ -18,13 +18,16 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from cosim.report import colours
 from cosim.report.words import number, shortened
 
-WIDTH_IN = 7.5
+WIDTH_IN, ROW_IN = 7.5, 0.36
 _DPI = 200
 # Without dates, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 FORMATS = tuple(_METADATA)
+# The mark of a net figure, on bars of any colour.
+DIAMOND: dict[str, Any] = {"marker": "D", "ls": "", "color": "white", "mec": colours.INK, "markersize": 4.5}
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS")
-_Arguments, _Returned = ParamSpec("_Arguments"), TypeVar("_Returned")
+_Arguments = ParamSpec("_Arguments")
+_Returned = TypeVar("_Returned")
 
 
 @cache
@@ -103,7 +106,7 @@ class _WholeNumbers(Formatter):
         return [number(value, digits) for value in values]
 
 
-def number_axis(axis: Axis, most_steps: int = 5) -> None:
+def number_axis(axis: Axis, most_steps: int = 6) -> None:
     axis.set_major_locator(MaxNLocator(most_steps, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(_WholeNumbers())
     axis.grid(True)
@@ -122,7 +125,7 @@ def named_rows(axes: Axes, names: Sequence[str]) -> None:
 def period_ticks(axes: Axes, periods: Sequence[str], places: Sequence[int] = ()) -> None:
     """Label some of a row of days, months or years, given as in ISO 8601."""
     pattern = {4: "%Y", 7: "%b\n%Y", 10: "%d %b\n%Y"}[len(periods[0])]
-    stride = -(-len(periods) // 12)
+    stride = -(-len(periods) // 14)
     labels = [pd.Timestamp(period).strftime(pattern).lstrip("0") for period in periods[::stride]]
     # The year is said once.
     years = [label.partition("\n")[2] for label in labels]

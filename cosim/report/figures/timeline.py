@@ -1,6 +1,7 @@
 """The time chart on paper."""
 
-from datetime import UTC
+import re
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,13 @@ from matplotlib.patches import Patch
 from cosim.report import colours
 from cosim.report.bins import Bins, lane_spans_s, means_note, resolutions
 from cosim.report.figures.style import WIDTH_IN, number_axis, styled
-from cosim.report.panels import Chart, Panel, Trace, chart_of
+from cosim.report.panels import Chart, Lane, Panel, Trace, chart_of
 from cosim.simulation.result import Result
 from cosim.studies.shock import ShockStudy
 from cosim.timebase import Floats
 
 _LEFT_IN, _RIGHT_IN, _BOTTOM_IN = 0.75, 0.25, 0.6
-_PANEL_IN, _LANE_IN, _HEADING_IN, _LEGEND_ROW_IN = 0.95, 0.17, 0.32, 0.17
+_PANEL_IN, _LANE_IN, _HEADING_IN, _LEGEND_ROW_IN = 0.95, 0.22, 0.32, 0.17
 _TALLEST_IN = 10.4
 _LEGEND_COLUMNS = 4
 _DASHES = (0, (3, 1.5))
@@ -33,15 +34,17 @@ def time_chart(result: Result | ShockStudy) -> Figure:
     figure, stack = _stacked_axes(chart)
     days = _days(bins.edges_s)
     if chart.lanes:
-        _draw_lanes(stack[0], chart)
+        _draw_lanes(stack[0], chart, days)
     for axes, panel in zip(stack[bool(chart.lanes) :], chart.panels, strict=True):
         _draw_panel(axes, panel, bins, days)
         for lane in chart.lanes:
             if lane.is_shaded and not panel.is_band:
-                where = {"transform": axes.get_xaxis_transform(), "zorder": 0.1, "linewidth": 0}
-                axes.broken_barh(_bars(chart, lane), (0, 1), color=colours.SHOCK, alpha=0.25, **where)
+                where: Any = {"transform": axes.get_xaxis_transform(), "zorder": 0.1, "linewidth": 0}
+                axes.broken_barh(_bars(chart, lane), (0, 1), color=colours.SHOCK, alpha=0.16, **where)
     _draw_clock(stack, days)
-    stack[-1].set_xlabel(f"Time ({chart.zone_name}). {means_note(bins)}".rstrip(". "))
+    start = datetime.fromtimestamp(bins.edges_s[0], UTC)
+    label = f"Time from {start.day} {start:%b %Y} ({chart.zone_name}). {means_note(bins)}"
+    stack[-1].set_xlabel(label.rstrip(". "), fontsize=8)
     return figure
 
 
@@ -49,7 +52,7 @@ def _days(wall_s: Any) -> Floats:
     return np.asarray(date2num(np.asarray(wall_s).astype("datetime64[s]")))  # type: ignore[no-untyped-call]
 
 
-def _bars(chart: Chart, lane: Any) -> list[tuple[float, float]]:
+def _bars(chart: Chart, lane: Lane) -> list[tuple[float, float]]:
     return [(start, end - start) for start, end in _days(lane_spans_s(lane, chart.zone)).tolist()]
 
 
@@ -70,11 +73,13 @@ def _stacked_axes(chart: Chart) -> tuple[Figure, list[Axes]]:
     return figure, stack
 
 
-def _draw_lanes(axes: Axes, chart: Chart) -> None:
+def _draw_lanes(axes: Axes, chart: Chart, days: Floats) -> None:
     for at, lane in enumerate(chart.lanes):
-        axes.broken_barh(_bars(chart, lane), (at - 0.4, 0.8), color=colours.SHOCK, linewidth=0.5)
-        axes.text(0.004, at, lane.label, transform=axes.get_yaxis_transform(), va="center", fontsize=7.5)
-        axes.axhline(at + 0.5, color=colours.RULE, linewidth=0.6)
+        bars = _bars(chart, lane)
+        axes.broken_barh(bars, (at + 0.15, 0.3), color=colours.SHOCK, linewidth=0.8)
+        # The name stands over the first event, unless that would run it off the right edge.
+        left = min((bars[0][0] - days[0]) / (days[-1] - days[0]), 1 - 0.0105 * len(lane.label))
+        axes.text(left, at + 0.02, lane.label, transform=axes.get_yaxis_transform(), fontsize=7.5)
     axes.set(ylim=(len(chart.lanes) - 0.5, -0.5), yticks=[])
     axes.set_title("Events", y=1, pad=4)
     axes.spines[:].set_visible(False)
@@ -121,7 +126,7 @@ def _draw_panel(axes: Axes, panel: Panel, bins: Bins, days: Floats) -> None:
             for each in panel.legend
         ]
         columns = len(handles) if len(handles) <= _LEGEND_COLUMNS else -(-len(handles) // 2)
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1, "labelspacing": 0.3}
+        place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1, "labelspacing": 0.3}
         axes.legend(handles=handles, ncols=columns, fontsize=7.5, columnspacing=0.9, **place)
 
 
@@ -145,8 +150,9 @@ def _draw_clock(stack: list[Axes], days: Floats) -> None:
         formats=["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"],
         zero_formats=["", "%b\n%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
     )
+    labels = [re.sub(r"^0(\d )", r"\1", label) for label in formatter.format_ticks(ticks)]
     for axes in stack:
         axes.set_xlim(days[0], days[-1])
-        axes.set_xticks(ticks, formatter.format_ticks(ticks) if axes is stack[-1] else [])
+        axes.set_xticks(ticks, labels if axes is stack[-1] else [])
         axes.tick_params(axis="x", length=3 if axes is stack[-1] else 0)
         axes.xaxis.grid(True)

@@ -6,7 +6,17 @@ from typing import Any
 from cosim.report import figures
 from cosim.report.figures.money import usual_period
 from cosim.report.pages.blocks import MOST_ROWS, Block, Picture, Table, cap_note
-from cosim.report.words import ACCOUNT_LABELS, CHARGE_LABELS, SIGNS, amount, brief, money_digits, number, percent
+from cosim.report.words import (
+    ACCOUNT_LABELS,
+    CHARGE_LABELS,
+    SIGNS,
+    VISIBLE,
+    amount,
+    brief,
+    money_digits,
+    number,
+    percent,
+)
 from cosim.simulation.carbon import RULE
 from cosim.simulation.result import Result
 
@@ -27,7 +37,7 @@ def money(result: Result) -> Iterator[Block]:
         [_AGENTS[agent], _ACCOUNTS.get(name, name.replace("_", " ").capitalize()), number(value, digits, signed=True)]
         for agent, ledger in summary["ledgers"].items()
         for name, value in ledger.items()
-        if abs(value) >= 0.005
+        if abs(value) >= VISIBLE
     ]
     if rows:
         note = "Plus is received and minus is paid. Each agent's ledger holds only its trade with the plant."
@@ -99,3 +109,8 @@ def carbon(result: Result) -> Iterator[Block]:
         yield Picture("carbon-by-month", "Carbon by month", figures.carbon_by_month(result))
     if has_hydrogen:
         yield f"Hydrogen made on thermal or imported power is not green. {RULE}"
+        if found["hydrogen_matched_monthly"] < found["hydrogen_matched_hourly"] - 0.0005:
+            yield (
+                "Month by month gives the lower share here, because it also shares the renewables out to the load "
+                "that RO has while the electrolyzer is off or turned down."
+            )

@@ -39,4 +39,4 @@ def file_table(hashes: dict[str, str]) -> Iterator[Block]:
     if hashes:
         yield Table("Files read", ["File", "SHA-256"], list(hashes.items()), text_columns=(0, 1))
     else:
-        yield "No data file was read: the scenario holds every input."
+        yield "No data file was read."

@@ -13,8 +13,10 @@ from cosim.report.pages.inputs import inputs, period
 from cosim.report.panels import chart_of, row_edges_s
 from cosim.report.policy import has_units, policy_curve
 from cosim.report.words import (
+    ACCOUNT_WORDS,
     MODE_LABELS,
     SIGNS,
+    VISIBLE,
     amount,
     brief,
     counted,
@@ -25,7 +27,7 @@ from cosim.report.words import (
     number,
     percent,
 )
-from cosim.simulation.columns import COLUMNS, INCOME
+from cosim.simulation.columns import COLUMNS
 from cosim.simulation.result import Result
 from cosim.studies.shock import ShockStudy
 from cosim.timebase import wall_seconds
@@ -36,7 +38,6 @@ MISSED = {
     "hydrogen_shortfall_kg": ("Hydrogen short of the minimum", "kg"),
     "hydrogen_unmet_kg": ("Hydrogen demand unmet", "kg"),
 }
-_VISIBLE = 0.005
 _STATES = MODE_LABELS | {"ro": "RO", "hydrogen": "Hydrogen"}
 
 
@@ -47,7 +48,7 @@ def run_page(result: Result) -> Page:
         summary["name"],
         f"{period(result)}, under the {summary['policy']} policy",
         list(_tiles(result)),
-        [*_money_findings(summary), *_operation_findings(result)],
+        [*_money_findings(summary), *_operation_findings(result), *overlap_note(summary)],
         summary["warnings"],
         sections(
             {
@@ -70,29 +71,34 @@ def _tiles(result: Result) -> Iterator[Tile]:
         yield Tile("Water delivered", amount(summary["water_m3"]), "m³")
     if plant.electrolyzer or summary["hydrogen_kg"]:
         yield Tile("Hydrogen delivered", amount(summary["hydrogen_kg"]), "kg")
-    yield from [
+    yield from _missed_tiles(summary) or [Tile("Not delivered", "None")]
+
+
+def _missed_tiles(summary: dict[str, Any]) -> list[Tile]:
+    return [
         Tile(label, amount(summary[key]), unit, is_bad=True)
         for key, (label, unit) in MISSED.items()
-        if summary[key] >= _VISIBLE
-    ] or [Tile("Not delivered", "None")]
+        if summary[key] >= VISIBLE
+    ]
+
+
+def overlap_note(summary: dict[str, Any]) -> Iterator[str]:
+    goods = ("water", "m3"), ("hydrogen", "kg")
+    if any(min(summary[f"{good}_{how}_{unit}"] for how in ("shortfall", "unmet")) >= VISIBLE for good, unit in goods):
+        yield (
+            "A shortfall is what the buyer asked of the plant and did not get; unmet demand is what the buyer's own "
+            "customers went without. The two overlap, so do not add them."
+        )
 
 
 def _money_findings(summary: dict[str, Any]) -> Iterator[str]:
     currency, digits = isolated(summary["currency"]), money_digits(*(summary[name] for name in SIGNS))
-    sources = {
-        "water_revenue": "water",
-        "hydrogen_revenue": "hydrogen",
-        "electricity_cost": "electricity (net)",
-        "fuel_cost": "fuel",
-        "penalties": "penalties",
-        "other_costs": "running costs",
-    }
     for verb, link, side in ("earned", "from", 1), ("paid", "for", -1):
         sums = {name: side * sign * summary[name] for name, sign in SIGNS.items()}
         parts = [
-            f"{number(sums[name], digits)} {currency} {link} {sources[name]}"
+            f"{number(sums[name], digits)} {currency} {link} {ACCOUNT_WORDS[name]}"
             for name in sorted(sums, key=lambda name: -sums[name])
-            if sums[name] >= _VISIBLE
+            if sums[name] >= VISIBLE
         ]
         if parts:
             yield f"The plant {verb} {joined(parts)}."
@@ -109,22 +115,22 @@ def _operation_findings(result: Result) -> Iterator[str]:
     changes = summary["transitions"]["mode"]
     yield f"It {joined(shares)} of the time" + (f", with {counted(changes, 'change')} of mode." if changes else ".")
     trade = []
-    if summary["import_mwh"] >= _VISIBLE:
+    if summary["import_mwh"] >= VISIBLE:
         peak = f"at most {number(summary['peak_import_mw'], 1)} MW over a step"
-        trade.append(f"bought {amount(summary['import_mwh'])} MWh ({peak})")
-    if summary["export_mwh"] >= _VISIBLE:
-        trade.append(f"sold {amount(summary['export_mwh'])} MWh")
-    if summary["curtailed_mwh"] >= _VISIBLE:
+        trade.append(f"bought {amount(summary['import_mwh'])} MWh from the grid ({peak})")
+    if summary["export_mwh"] >= VISIBLE:
+        trade.append(f"sold {amount(summary['export_mwh'])} MWh to the grid")
+    if summary["curtailed_mwh"] >= VISIBLE:
         share = percent(summary["curtailed_mwh"] / summary["renewable_mwh"])
         trade.append(f"curtailed {amount(summary['curtailed_mwh'])} MWh, {share} of its renewable output")
     if trade:
         yield f"It {joined(trade)}."
-    if summary["water_spilled_m3"] >= _VISIBLE:
+    if summary["water_spilled_m3"] >= VISIBLE:
         yield f"It spilled {amount(summary['water_spilled_m3'])} m³ of water that the utility did not take."
     for store, unit, symbol in ("reservoir", "m3", "m³"), ("depot", "kg", "kg"):
         if (lowest := summary[f"lowest_{store}_{unit}"]) is not None:
             yield f"The {store} " + (
-                "ran empty." if lowest < _VISIBLE else f"was never below {amount(lowest)} {symbol}."
+                "ran empty." if lowest < VISIBLE else f"was never below {amount(lowest)} {symbol}."
             )
 
 
@@ -138,7 +144,7 @@ def time_picture(subject: Result | ShockStudy) -> Picture:
         notes += [
             f"The {column.label.lower()} is {brief(rows[name].iloc[0], 4)} "
             f"{isolated(column.unit_in(result.summary['currency']))} throughout."
-            for name in (each.replace("revenue", "price") for each in INCOME)
+            for name in ("water_price", "hydrogen_price")
             if (column := COLUMNS[name]) and rows[name].nunique() == 1 and rows[name].iloc[0]
         ]
     else:
@@ -158,7 +164,7 @@ def event_table(result: Result, file: str) -> Iterator[Table]:
             [moment(time), what.replace("_", " ").capitalize(), name, brief(hours) if hours else "", detail]
             for time, hours, what, name, detail in shown.itertuples(index=False)
         ]
-        note = f"{MOST_ROWS} of {len(events):,} events, trucks and payments last to be chosen; {file} has them all."
+        note = f"{MOST_ROWS} of {len(events):,} events, with trucks and payments left out first; {file} has them all."
         yield Table(
             f"Events ({len(events):,})",
             ["Time", "Event", "Name", "Hours", "Detail"],

@@ -8,13 +8,15 @@ import pandas as pd
 from cosim.report import figures
 from cosim.report.pages.blocks import Block, Page, Picture, Table, Tile, sections, side_by_side
 from cosim.report.pages.inputs import inputs, period
-from cosim.report.pages.run import MISSED, event_table, time_picture
+from cosim.report.pages.run import MISSED, event_table, overlap_note, time_picture
 from cosim.report.words import (
     ACCOUNT_LABELS,
+    ACCOUNT_WORDS,
     CHARGE_LABELS,
     DASH,
     MODE_LABELS,
     SIGNS,
+    VISIBLE,
     amount,
     counted,
     isolated,
@@ -96,8 +98,9 @@ def _shock_findings(study: ShockStudy, digits: int) -> Iterator[str]:
         effect += f", or {percent(abs(change) / baseline['profit'])}"
     yield f"With {names}, profit {effect if change else 'does not change'}. {_largest(summary, digits, currency)}"
     for key, (label, unit) in MISSED.items():
-        if max(shocked[key], baseline[key]) >= 0.005:
+        if max(shocked[key], baseline[key]) >= VISIBLE:
             yield f"{label}: {amount(shocked[key])} {unit} with the shocks, {amount(baseline[key])} {unit} without."
+    yield from overlap_note(shocked)
     if value := round(summary["redispatch_value"], digits):
         yield (
             f"Holding the set points of the run without shocks would earn {number(abs(value), digits)} {currency} "
@@ -171,7 +174,7 @@ def _comparison_findings(study: Comparison, digits: int) -> Iterator[str]:
             + _largest(row, digits, currency)
         )
     for key, (label, unit) in MISSED.items():
-        short = table[table[key] >= 0.005]
+        short = table[table[key] >= VISIBLE]
         if len(short):
             parts = [f"{amount(each)} {unit} in {quoted(name)}" for name, each in short[["option", key]].to_numpy()]
             yield f"{label}: {joined(parts)}."
@@ -182,10 +185,7 @@ def _comparison_findings(study: Comparison, digits: int) -> Iterator[str]:
 def _largest(changes: dict[str, Any], digits: int, currency: str) -> str:
     effects = {name: round(sign * changes[f"{name}_change"], digits) for name, sign in SIGNS.items()}
     names = sorted((name for name in effects if effects[name]), key=lambda name: -abs(effects[name]))[:2]
-    parts = [
-        f"{ACCOUNT_LABELS[name].lower().removesuffix(', net')} ({number(effects[name], digits, signed=True)} {currency})"
-        for name in names
-    ]
+    parts = [f"{ACCOUNT_WORDS[name]} ({number(effects[name], digits, signed=True)} {currency})" for name in names]
     return f"The largest effect on profit comes from {', then '.join(parts)}." if parts else ""
 
 
@@ -229,10 +229,10 @@ def _published(table: pd.DataFrame, currency: str) -> Iterator[Table]:
     if "published_profit" in table:
         table = table.dropna(subset="published_profit")
         rows = [
-            _line(f"{_MONEY_LABELS[name]}: {source}", sign * table[prefix + name], 0)
+            _line(label, sign * table[prefix + name], 0)
             for name, sign in _MONEY_SIGNS.items()
             if f"published_{name}" in table
-            for source, prefix in (("cosim", ""), ("published", "published_"))
+            for label, prefix in ((_MONEY_LABELS[name], ""), ("\u2003as published", "published_"))
         ]
         title = f"Simulated and published, {currency}"
         yield from side_by_side(title, table["option"].tolist(), rows, "Costs are negative.")
