@@ -64,9 +64,7 @@ def parse_zone(text: str) -> tzinfo:
         return timezone(-offset if match[1] == "-" else offset)
     if name := _zone_names().get(text.lower()):
         return ZoneInfo(name)
-    raise ValueError(
-        f'"{text}" is no time zone. Use a name such as "Asia/Riyadh", or an offset such as "UTC+3"'
-    )
+    raise ValueError(f'"{text}" is no time zone. Use a name such as "Asia/Riyadh", or an offset such as "UTC+3"')
 
 
 @cache
@@ -114,7 +112,7 @@ def clock_edges(window: Window, after_midnight_s: Seconds) -> Seconds:
 def _clock_changes(window: Window) -> Seconds:
     # Every zone changes its clock on a quarter hour of UTC.
     quarters_s = np.arange(window.start_s // 900 * 900, window.end_s + 900, 900)
-    return quarters_s[1:][np.diff(wall_seconds(quarters_s, window.zone)) != 900]
+    return quarters_s[1 + np.flatnonzero(np.diff(wall_seconds(quarters_s, window.zone)) != 900)]
 
 
 class Periods(NamedTuple):

@@ -1,5 +1,6 @@
 """An independent statement of the plant's problem, solved by Clarabel. It shares no code with cosim."""
 
+from itertools import pairwise
 from math import inf
 
 import clarabel
@@ -36,7 +37,7 @@ class Program:
             for low, high, each in zip(edges, edges[1:], prices, strict=False)
         ]
 
-    def maximise(self, expression=None):
+    def maximise(self, expression=None, tolerance=1e-10):
         """The highest profit, or the highest value of an expression; None if nothing is feasible."""
         size = len(self.gain)
         gain, curvature = np.array(self.gain), np.array(self.curvature)
@@ -51,7 +52,7 @@ class Program:
                 matrix[row, index] += coefficient
         settings = clarabel.DefaultSettings()
         settings.verbose = False
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         solution = clarabel.DefaultSolver(
             sparse.diags(2 * curvature).tocsc(),
             -gain,
@@ -60,8 +61,11 @@ class Program:
             [clarabel.ZeroConeT(len(self.equal)), clarabel.NonnegativeConeT(len(self.at_most))],
             settings,
         ).solve()
-        if "Solved" not in str(solution.status):
+        if "PrimalInfeasible" in str(solution.status):
             return None
+        if "Solved" not in str(solution.status):
+            assert tolerance < 1e-6, solution.status
+            return self.maximise(expression, 10 * tolerance)
         return -solution.obj_val + (self.constant if expression is None else 0.0)
 
 
@@ -125,7 +129,7 @@ def add_interval(program, plant, renewable_mw, grid, water, hydrogen, piece=None
 def curve_pieces(electrolyzer):
     points = [(0.0, electrolyzer.kg_per_mwh), *electrolyzer.segments, (inf, None)]
     kg_per_h = 0.0
-    for (start, kg_per_mwh), (end, _) in zip(points, points[1:], strict=False):
+    for (start, kg_per_mwh), (end, _) in pairwise(points):
         if start <= electrolyzer.max_mw and end >= electrolyzer.min_mw:
             yield start, end, kg_per_h, kg_per_mwh
         kg_per_h += (end - start) * kg_per_mwh
@@ -145,7 +149,7 @@ def best_interval(plant, renewable_mw, grid, water, hydrogen):
             reach = [program.maximise(deliveries[which]) for program, deliveries in cases]
             owed = min(owed, max((each for each in reach if each is not None), default=0.0))
             for program, deliveries in cases:
-                program.at_most.append((scaled(-1, deliveries[which]), 1e-8 - owed))
+                program.at_most.append((scaled(-1, deliveries[which]), (1e-8, 2e-5)[which] - owed))
         firm.append(owed * scale)
     profits = [profit for program, _ in cases if (profit := program.maximise()) is not None]
     return (*firm, max(profits)) if profits else None

@@ -74,9 +74,7 @@ class BuyerAgent(Trader):
             demand, hours = self._demand[row], interval.hours_left_in_step
             maximum = min(self._maximum[row], demand + (self._capacity - self.level) / hours)
             minimum = min(maximum, max(self._minimum[row], demand - (self.level - self._reserve) / hours))
-            return Quote(
-                self._price[row] * self._price_factor(), minimum, maximum, self._blocks, self._penalty
-            )
+            return Quote(self._price[row] * self._price_factor(), minimum, maximum, self._blocks, self._penalty)
         if self._quote is None or self._changes[row]:
             maximum = self._maximum[row]
             self._quote = Quote(
@@ -97,7 +95,10 @@ class BuyerAgent(Trader):
         if self._has_stock:
             self._unmet_flow = self._draw((self._demand[interval.row] - delivered) * hours) / hours
         if self._contract:
-            self._contract.record(hours, quote, delivered, availability)
+            if missing:
+                availability = min(availability, delivered / (delivered + missing))
+            maximum = self._maximum[interval.row] if self._has_stock else quote.maximum
+            self._contract.record(hours, quote.price, maximum, delivered, availability)
         return payment, penalty, missing
 
     def _draw(self, amount: float) -> float:
@@ -121,11 +122,9 @@ class BuyerAgent(Trader):
             payment, availability = contract.close_month(share)
             total += self._pay(time_s, "capacity_payment", payment, f"{month}, {availability:.1%} available")
         if contract.take_or_pay_flow and (ends_year or contract.period == "month"):
-            payment, not_taken = contract.close_period()
+            payment, not_taken = contract.close_period(self._capacity - self.level if self._has_stock else inf)
             period = month if contract.period == "month" else month[:4]
-            total += self._pay(
-                time_s, "take_or_pay", payment, f"{period}, {not_taken:,.1f} {good.symbol} not taken"
-            )
+            total += self._pay(time_s, "take_or_pay", payment, f"{period}, {not_taken:,.1f} {good.symbol} not taken")
         return total
 
     def _pay(self, time_s: int, account: str, payment: float, reason: str) -> float:
@@ -141,11 +140,15 @@ class BuyerAgent(Trader):
             for truck in outlook.trucks if self._good is HYDROGEN else []:
                 loaded[np.searchsorted(outlook.edges_s, truck.time_s)] += truck.kg
             stock = StockForecast(
-                self._capacity, self.level, self._reserve, demand, loaded, len(set(self._factors)) > 1
+                self._capacity,
+                self.level,
+                self._reserve,
+                demand,
+                loaded,
+                outlook.hours_left_in_step,
+                len(set(self._factors)) > 1,
             )
-        return BuyerForecast(
-            price * self._price_factor(), minimum, maximum, self._blocks, self._penalty, stock
-        )
+        return BuyerForecast(price * self._price_factor(), minimum, maximum, self._blocks, self._penalty, stock)
 
     def _price_factor(self) -> float:
         shares, factors = self._shares, self._factors

@@ -25,9 +25,7 @@ class GridAgent(Trader):
         super().__init__(model, inputs)
         table = inputs.scenario.grid
         self._blocks = (as_blocks(table.import_blocks), as_blocks(table.export_blocks))
-        self._terms, self._changes = self._signals(
-            *((key, 0.0) for key in (IMPORT_PRICE, EXPORT_PRICE, *_LIMITS))
-        )
+        self._terms, self._changes = self._signals(*((key, 0.0) for key in (IMPORT_PRICE, EXPORT_PRICE, *_LIMITS)))
         self._quote: GridQuote | None = None
         self._meter = Meter(billing_of(inputs)) if inputs.tariff_file else None
         self._may_export = not self._meter or self._meter.billing.tariff.export_rule != "none"
@@ -62,9 +60,7 @@ class GridAgent(Trader):
         cost = hourly_grid_cost(quote, grid_mw) * interval.hours
         self.ledger["electricity"] += cost
         if self._meter and grid_mw:
-            extra = (
-                cost - hourly_grid_cost(self._tariff_quote(self._meter, interval), grid_mw) * interval.hours
-            )
+            extra = cost - hourly_grid_cost(self._tariff_quote(self._meter, interval), grid_mw) * interval.hours
             if grid_mw > 0:
                 self._extra_energy += extra
             else:
@@ -79,18 +75,12 @@ class GridAgent(Trader):
         bill = self._meter.close_month(self._extra_energy, self._extra_credit)
         due, self._charged, self._extra_energy, self._extra_credit = bill.total - self._charged, 0.0, 0.0, 0.0
         self.ledger["electricity"] += due
-        self._log(
-            Event(time_s, 0.0, "bill", bill.month, f"total {bill.total:,.2f}, of which {due:,.2f} is due now")
-        )
-        self._warnings += [
-            text for text in self._meter.billing.warnings.values() if text not in self._warnings
-        ]
+        self._log(Event(time_s, 0.0, "bill", bill.month, f"total {bill.total:,.2f}, of which {due:,.2f} is due now"))
+        self._warnings += [text for text in self._meter.billing.warnings.values() if text not in self._warnings]
         return due
 
     def _forecast(self, outlook: Outlook) -> GridForecast:
-        buy, sell, max_import, max_export = (
-            outlook.signal(key) for key in (IMPORT_PRICE, EXPORT_PRICE, *_LIMITS)
-        )
+        buy, sell, max_import, max_export = (outlook.signal(key) for key in (IMPORT_PRICE, EXPORT_PRICE, *_LIMITS))
         peaks = []
         if meter := self._meter:
             rows = np.searchsorted(self._inputs.edges_s, outlook.edges_s[:-1], side="right") - 1
@@ -124,7 +114,7 @@ class GridAgent(Trader):
         )
         limits = (max_import[row], max_export[row] if self._may_export else 0.0)
         # Under net metering, a flow that cancels the month's earlier ones has their price.
-        netted_mw = meter.netted_mwh(row) / interval.hours if buy > sell else 0.0
+        netted_mw = meter.netted_mwh(row) / interval.hours_left_in_step if buy > sell else 0.0
         if netted_mw > 0:
             return GridQuote(buy, buy, *limits, (), (Block(netted_mw, sell - buy),))
         if netted_mw < 0:

@@ -1,6 +1,6 @@
 """Policies that plan: the plan steers the stores, and the closed form dispatches against the real quotes."""
 
-from bisect import bisect
+from bisect import bisect, bisect_left
 from collections.abc import Callable
 from math import inf
 
@@ -86,8 +86,7 @@ class Lookahead(Policy):
             (situation.hydrogen.price, hydrogen.price),
         ]
         return any(
-            (off := abs(actual - expected[period])) > 1e-9
-            and off > _MISS * max(abs(actual), abs(expected).mean())
+            (off := abs(actual - expected[period])) > 1e-9 and off > _MISS * max(abs(actual), abs(expected).mean())
             for actual, expected in pairs
         )
 
@@ -103,9 +102,10 @@ class Lookahead(Policy):
         if (plan := self._plan) is None:
             return super().dispatch(situation)
         interval, period = situation.interval, self._period(situation)
-        hours_left = (self._edges_s[period + 1] - interval.start_s) / HOUR_S
+        edge = bisect_left(self._edges_s, interval.start_s + round(interval.hours * HOUR_S))
+        hours_left = (self._edges_s[edge] - interval.start_s) / HOUR_S
         flows = [
-            store.flow_towards(level, float(planned[period + 1]), hours_left)
+            store.flow_towards(level, float(planned[edge]), hours_left)
             for store, level, planned in zip(situation.stores, situation.levels, plan.levels, strict=True)
         ]
         stores = StoreFlows(
@@ -120,23 +120,17 @@ class Lookahead(Policy):
                 return free
         return dispatch
 
-    def _steered(
-        self, situation: Situation, plan: Plan, period: int
-    ) -> tuple[Plant, GridQuote, Quote, Quote]:
+    def _steered(self, situation: Situation, plan: Plan, period: int) -> tuple[Plant, GridQuote, Quote, Quote]:
         """The real terms, narrowed to the plan wherever this interval's choice binds later ones."""
         plant, grid = situation.plant, situation.grid
         if min(self._equipment.ramps_mw_per_h) < inf:
             ranges = zip(ranges_mw(plant), plan.set_points_mw, self._equipment.ramps_mw_per_h, strict=True)
-            held = [
-                narrowed(now, (float(mw[period]),) * 2) if ramp < inf else now for now, mw, ramp in ranges
-            ]
+            held = [narrowed(now, (float(mw[period]),) * 2) if ramp < inf else now for now, mw, ramp in ranges]
             plant = with_ranges(plant, *held)
         if (cap_mw := float(plan.import_cap_mw[period])) < grid.max_import_mw:
             grid = grid._replace(max_import_mw=cap_mw if cap_mw > NOISE_MW else 0.0)
         water = _steered_quote(situation.water, self._forecast.water, float(plan.deliveries[0][period]))
-        hydrogen = _steered_quote(
-            situation.hydrogen, self._forecast.hydrogen, float(plan.deliveries[1][period])
-        )
+        hydrogen = _steered_quote(situation.hydrogen, self._forecast.hydrogen, float(plan.deliveries[1][period]))
         return plant, grid, water, hydrogen
 
 
@@ -156,9 +150,9 @@ def _steered_quote(quote: Quote, forecast: BuyerForecast, planned: float) -> Quo
     # A price that follows the level is not one that the plan could foresee, so there the quote decides.
     if forecast.stock is None or forecast.stock.sets_price:
         return quote
-    is_near_minimum = abs(planned - quote.minimum) < 1e-6 * (1 + quote.minimum)
-    least = quote.minimum if quote.shortfall_penalty is None or is_near_minimum else 0.0
-    flow = min(max(planned, least), quote.maximum)
+    if planned <= quote.minimum * (1 + 1e-6) + _NOISE[2] / 100:
+        return quote._replace(maximum=quote.minimum)
+    flow = min(planned, quote.maximum)
     return quote._replace(minimum=flow, maximum=flow, shortfall_penalty=None)
 
 
@@ -168,9 +162,7 @@ def _broken_promises(situation: Situation, dispatch: Dispatch) -> float:
     return water + hydrogen + below_minimum_mw(situation.plant, *dispatch[:3])
 
 
-def _without_noise(
-    situation: Situation, terms: tuple[Plant, GridQuote, Quote, Quote], stores: StoreFlows
-) -> Dispatch:
+def _without_noise(situation: Situation, terms: tuple[Plant, GridQuote, Quote, Quote], stores: StoreFlows) -> Dispatch:
     """The optimum around these store flows, which take up any trace of import, spill or shortfall."""
     dispatch = Optimum(*terms, stores).at(situation.renewable_mw)
     gaps = (
@@ -181,9 +173,7 @@ def _without_noise(
     if not any(0 < abs(gap) < noise for gap, noise in zip(gaps, _NOISE, strict=True)):
         return dispatch
     flows = []
-    for store, level, flow, gap, noise in zip(
-        situation.stores, situation.levels, stores, gaps, _NOISE, strict=True
-    ):
+    for store, level, flow, gap, noise in zip(situation.stores, situation.levels, stores, gaps, _NOISE, strict=True):
         low, high = store.flow_range(level, situation.interval.hours)
         flows.append(min(max(flow + gap, low), high) if abs(gap) < noise else flow)
     plant, grid, water, hydrogen = terms
@@ -191,6 +181,7 @@ def _without_noise(
         island = Optimum(
             plant, grid._replace(max_import_mw=0.0, max_export_mw=0.0), water, hydrogen, StoreFlows(*flows)
         )
-        if not _broken_promises(situation, quiet := island.at(situation.renewable_mw)):
+        quiet, broken = island.at(situation.renewable_mw), _broken_promises(situation, dispatch)
+        if _broken_promises(situation, quiet) <= 1.001 * broken:
             return quiet._replace(power_value=dispatch.power_value)
     return Optimum(*terms, StoreFlows(*flows)).at(situation.renewable_mw)

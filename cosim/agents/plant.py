@@ -29,9 +29,7 @@ class PlantAgent(Trader):
         self.levels = tuple(store.initial for store in self._equipment.stores)
         self.last_dispatch: Dispatch | None = None
         self._renewable_mw = by_row(inputs.signals[RENEWABLES])
-        self._conditions, self._changes = self._signals(
-            *((key, 1.0) for key in (_FUEL_FACTOR, *_AVAILABILITIES))
-        )
+        self._conditions, self._changes = self._signals(*((key, 1.0) for key in (_FUEL_FACTOR, *_AVAILABILITIES)))
         self._has_ramps = min(self._equipment.ramps_mw_per_h) < inf
         self._has_stores = any(store.capacity for store in self._equipment.stores)
         self._last_hours = 0.0
@@ -45,9 +43,7 @@ class PlantAgent(Trader):
         row = interval.row
         if self._changes[row]:
             self._update_units(row)
-        units = (
-            self._within_ramps(self.last_dispatch) if self._has_ramps and self.last_dispatch else self._units
-        )
+        units = self._within_ramps(self.last_dispatch) if self._has_ramps and self.last_dispatch else self._units
         return Situation(
             interval,
             units,
@@ -93,9 +89,7 @@ class PlantAgent(Trader):
         """Apply this row's fuel price and availabilities."""
         full = self._equipment.plant
         fuel_factor, *shares = (signal[row] for signal in self._conditions)
-        thermal = full.thermal._replace(
-            fuel_cost=FuelCost(*(term * fuel_factor for term in full.thermal.fuel_cost))
-        )
+        thermal = full.thermal._replace(fuel_cost=FuelCost(*(term * fuel_factor for term in full.thermal.fuel_cost)))
         self._units = full._replace(thermal=thermal)
         if min(shares) < 1:
             ranges = [
@@ -117,7 +111,5 @@ class PlantAgent(Trader):
             ranges_mw(self._units), last, self._equipment.ramps_mw_per_h, strict=False
         ):
             reach_mw = ramp * self._last_hours
-            ranges.append(
-                narrowed((min(low, last_mw + reach_mw), high), (last_mw - reach_mw, last_mw + reach_mw))
-            )
+            ranges.append(narrowed((min(low, last_mw + reach_mw), high), (last_mw - reach_mw, last_mw + reach_mw)))
         return with_ranges(self._units, *ranges)

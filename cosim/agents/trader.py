@@ -55,9 +55,7 @@ class Trader(mesa.Agent):  # type: ignore[misc]
     def _signals(self, *keys_and_defaults: tuple[str, float]) -> tuple[list[Sequence[float]], Sequence[bool]]:
         """Each signal by row, and whether any of them differs from the row before."""
         count = len(self._inputs.edges_s) - 1
-        arrays = [
-            self._inputs.signals.get(key, np.broadcast_to(value, count)) for key, value in keys_and_defaults
-        ]
+        arrays = [self._inputs.signals.get(key, np.broadcast_to(value, count)) for key, value in keys_and_defaults]
         changes = np.full(count, False)
         for array in arrays:
             changes[1:] |= array[1:] != array[:-1]

@@ -32,9 +32,7 @@ def number(value: float | None, digits: int = 0, sign: str = "") -> str:
 
 def show_table(rows: Sequence[Sequence[str]], header: Sequence[str] = (), *, numeric: bool = True) -> None:
     """Figures are never cut: columns that do not fit the screen go on in another table."""
-    table = Table(
-        box=box.SIMPLE_HEAD if header else None, show_header=bool(header), show_edge=False, pad_edge=False
-    )
+    table = Table(box=box.SIMPLE_HEAD if header else None, show_header=bool(header), show_edge=False, pad_edge=False)
     count = len(header or rows[0])
     widths = [max(cell_len(row[at]) for row in rows) if rows else 0 for at in range(count)]
     widths = [

@@ -10,12 +10,8 @@ import cosim
 if TYPE_CHECKING:
     from cosim import Scenario
 
-ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")
-]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Where the files go; by default outputs/<name>.")
-]
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go; by default outputs/<name>.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as water.price=0.6."),
@@ -24,9 +20,7 @@ Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenari
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html and the figures.")]
 Formats = Annotated[
     list[str] | None,
-    typer.Option(
-        "--format", metavar="KIND", help="Also write parquet or xlsx tables, or svg or pdf figures."
-    ),
+    typer.Option("--format", metavar="KIND", help="Also write parquet or xlsx tables, or svg or pdf figures."),
 ]
 
 
@@ -35,9 +29,7 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
     for text in texts or []:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise cosim.InputError(
-                f"{option} {text} is incomplete. Write KEY=VALUE, such as water.price=0.6."
-            )
+            raise cosim.InputError(f"{option} {text} is incomplete. Write KEY=VALUE, such as water.price=0.6.")
         found[key] = value
     return found
 

@@ -45,25 +45,15 @@ def run(result: "Result") -> None:
     summary = result.summary
     _heading(result.scenario)
     money = [
-        (name, summary[name] * (-1 if name in COSTS else 1))
-        for name in MONEY
-        if summary[name] or name == "profit"
+        (name, summary[name] * (-1 if name in COSTS else 1)) for name in MONEY if summary[name] or name == "profit"
     ]
     rows = [[f"{COLUMNS[name].label}, {summary['currency']}", number(value)] for name, value in money]
     rows += [
         ["", ""],
-        *(
-            [label, number(summary[key])]
-            for key, label in (_VOLUMES | _ENERGY).items()
-            if summary[key] >= 0.5
-        ),
+        *([label, number(summary[key])] for key, label in (_VOLUMES | _ENERGY).items() if summary[key] >= 0.5),
     ]
-    show_table(
-        rows + [[label, number(summary[key])] for key, label in _LOWEST.items() if summary[key] is not None]
-    )
-    hours = ", ".join(
-        f"{label.lower()} {summary['hours_in_mode'][mode]:,.6g} h" for mode, label in _MODES.items()
-    )
+    show_table(rows + [[label, number(summary[key])] for key, label in _LOWEST.items() if summary[key] is not None])
+    hours = ", ".join(f"{label.lower()} {summary['hours_in_mode'][mode]:,.6g} h" for mode, label in _MODES.items())
     say(f"Modes: {hours}; {summary['transitions']['mode']:,} changes")
 
 
@@ -71,10 +61,7 @@ def inspection(found: "Inspection") -> None:
     _heading(found.scenario)
     for file in found.files.to_dict("records"):
         say(f"{file['key']}: {file['file']}", "bold")
-        rows = [
-            [f"  {name}", str(file[name])]
-            for name in ("format", "column", "unit", "timezone", "step", "span")
-        ]
+        rows = [[f"  {name}", str(file[name])] for name in ("format", "column", "unit", "timezone", "step", "span")]
         figures = ", ".join(f"{name} {file[name]:,.6g}" for name in ("minimum", "mean", "maximum"))
         show_table([*rows, ["  in the run", f"{figures} {file['read_as']}"]], numeric=False)
     say(f"The scenario is valid: {found.rows:,} rows, {len(found.warnings)} warning(s).")
@@ -82,9 +69,7 @@ def inspection(found: "Inspection") -> None:
 
 def thresholds(found: "Thresholds", currency: str) -> None:
     if found.moment:
-        say(
-            f"The quotes change during the run. These are those of {found.moment}; choose another time with --at.\n"
-        )
+        say(f"The quotes change during the run. These are those of {found.moment}; choose another time with --at.\n")
     values = {
         "Import price": found.grid.import_price,
         "Marginal value in RO": found.ro_value,
@@ -96,9 +81,7 @@ def thresholds(found: "Thresholds", currency: str) -> None:
         ["", f"{currency}/MWh"],
     )
     say(f"Priority: {found.priority}\n")
-    show_table(
-        [[name.capitalize(), number(mw, 3)] for name, mw in found.thresholds_mw.items()], ["", "Renewable MW"]
-    )
+    show_table([[name.capitalize(), number(mw, 3)] for name, mw in found.thresholds_mw.items()], ["", "Renewable MW"])
     rows = [
         [
             f"{span.first.region} {_MODES[span.first.mode].lower()}",
@@ -110,11 +93,7 @@ def thresholds(found: "Thresholds", currency: str) -> None:
     show_table(rows, ["Region", "Renewable MW", "What the plant does"], numeric=False)
     if min(found.thresholds_mw.values()) < 0:
         say("Renewable output is never below a negative threshold, so the regions below it do not occur.")
-    say(
-        "These terms are outside Theorem 1; the dispatch is still optimal."
-        if found.notes
-        else "Theorem 1 holds."
-    )
+    say("These terms are outside Theorem 1; the dispatch is still optimal." if found.notes else "Theorem 1 holds.")
     for note in found.notes:
         say(f"- {note}")
 
@@ -124,8 +103,7 @@ def _side_by_side(table: pd.DataFrame, names: str, lines: Iterable[tuple[str, st
     rows = [
         [label, *(number(value, digits, sign) for value in table[column])]
         for column, label, digits, sign in lines
-        if column in table
-        and (table[column].round(digits).fillna(0).any() or column.endswith("recovery_hours"))
+        if column in table and (table[column].round(digits).fillna(0).any() or column.endswith("recovery_hours"))
     ]
     show_table(rows, ["", *table[names]])
 
@@ -151,16 +129,12 @@ def shock(study: "ShockStudy") -> None:
     summary, currency = study.summary, study.summary["currency"]
     _heading(study.runs["shocked"].scenario)
     stores = {store: store.replace("_", " ").capitalize() for store in summary["recovery_hours"]}
-    recovery = [
-        (f"{store}_recovery_hours", f"{label} recovers in, h", 1, "") for store, label in stores.items()
-    ]
+    recovery = [(f"{store}_recovery_hours", f"{label} recovers in, h", 1, "") for store, label in stores.items()]
     _side_by_side(study.table, "case", [*_common_lines(currency), *_operation_lines(), *recovery])
     if study.table[[column for column, *_ in recovery]].isna().any(axis=None):
         say("A dash: the store is not back at its no-shock level when the run ends.")
     say(f"The shocks change profit by {number(summary['profit_change'], 0, '+')} {currency}.")
-    say(
-        f"Re-dispatching is worth {number(summary['redispatch_value'])} {currency} against holding the no-shock set points."
-    )
+    say(f"Against holding the set points, re-dispatching is worth {number(summary['redispatch_value'])} {currency}.")
 
 
 def comparison(study: "Comparison") -> None:
@@ -174,9 +148,7 @@ def comparison(study: "Comparison") -> None:
         (f"bill_{key}", f"Bill: {label[0].lower() + label[1:] if key != 'demand_tou' else label}", 0, "")
         for key, label in _CHARGES.items()
     ]
-    _side_by_side(
-        table, "option", [*_common_lines(summary["currency"]), *gains, *charges, *_operation_lines()]
-    )
+    _side_by_side(table, "option", [*_common_lines(summary["currency"]), *gains, *charges, *_operation_lines()])
     if published := [name for name in MONEY if f"published_{name}" in table]:
         pairs = [((name, COLUMNS[name].label), (f"published_{name}", "  published")) for name in published]
         _side_by_side(table, "option", [(*line, 0, "") for pair in pairs for line in pair])
@@ -187,9 +159,7 @@ def comparison(study: "Comparison") -> None:
 def statement(found: "Statement") -> None:
     summary, load = found.summary, found.summary["load"]
     say(f"{summary['tariff']}, in {summary['currency']}", "bold")
-    say(
-        f"Load: column {load['column']} in {load['unit']}, {load['span']}, on the clock of {load['timezone']}\n"
-    )
+    say(f"Load: column {load['column']} in {load['unit']}, {load['span']}, on the clock of {load['timezone']}\n")
     months: list[Any] = [*found.bills.to_dict("records"), {"month": "Total"} | summary["bill"]]
     keys = [key for key in _CHARGES if key == "total" or any(month[key] for month in months)]
     show_table(

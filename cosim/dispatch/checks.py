@@ -37,17 +37,13 @@ def check_problem(plant: Plant, renewable_mw: float, grid: GridQuote, water: Quo
         raise InputError("; ".join(faults) + ".")
 
 
-def _problem_faults(
-    plant: Plant, renewable_mw: float, grid: GridQuote, water: Quote, hydrogen: Quote
-) -> Iterator[str]:
+def _problem_faults(plant: Plant, renewable_mw: float, grid: GridQuote, water: Quote, hydrogen: Quote) -> Iterator[str]:
     thermal, ro, electrolyzer = plant
     if not all(0 < factor < inf for factor in (*thermal[:2], ro.m3_per_mwh, electrolyzer.kg_per_mwh)):
         yield "conversion factors must be above 0"
     elif not all(0 <= low <= high < inf for low, high in ranges_mw(plant)):
         yield "each unit needs 0 <= minimum <= maximum, and a finite maximum"
-    if not all(
-        0 <= value < inf for value in (renewable_mw, thermal.fuel_cost.a, electrolyzer.water_m3_per_kg)
-    ):
+    if not all(0 <= value < inf for value in (renewable_mw, thermal.fuel_cost.a, electrolyzer.water_m3_per_kg)):
         yield "renewable_mw, fuel_cost.a and water_m3_per_kg must be finite and 0 or more"
     if not all(map(isfinite, (*grid[:2], water.price, hydrogen.price, *thermal.fuel_cost))):
         yield "prices and costs must be finite"
@@ -91,9 +87,7 @@ def dispatch_faults(
             yield f"{name} is {getattr(dispatch, name):g}, outside {low:g} to {high:g}"
     made_kg_per_h = hydrogen_made(plant.electrolyzer, electrolyzer_mw)
     supply_mw = renewable_mw - dispatch.curtailed_mw + thermal_mw + dispatch.grid_mw + dispatch.battery_mw
-    water_in = (
-        thermal_mw * plant.thermal.m3_per_mwh + ro_mw * plant.ro.m3_per_mwh + dispatch.water_tank_m3_per_h
-    )
+    water_in = thermal_mw * plant.thermal.m3_per_mwh + ro_mw * plant.ro.m3_per_mwh + dispatch.water_tank_m3_per_h
     water_out = dispatch.water_m3_per_h + dispatch.water_spilled_m3_per_h
     for name, surplus in (
         ("power", supply_mw - ro_mw - electrolyzer_mw),

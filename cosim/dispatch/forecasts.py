@@ -35,6 +35,7 @@ class StockForecast(NamedTuple):
     reserve: float
     demand: Floats
     loaded: Floats
+    hours_left_in_step: Floats
     sets_price: bool
 
 

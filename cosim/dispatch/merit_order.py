@@ -50,9 +50,7 @@ class Resources:
     `fixed_mw` is supply that must be taken, and `tank_kg_per_h` hydrogen that comes from a tank.
     """
 
-    def __init__(
-        self, plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_mw: float, tank_kg_per_h: float
-    ) -> None:
+    def __init__(self, plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_mw: float, tank_kg_per_h: float) -> None:
         thermal, ro, electrolyzer = self.plant = plant
         self.hydrogen_price = hydrogen.price
         self.cost_at_zero, self.cost_per_mw = power_cost_line(thermal)

@@ -53,9 +53,7 @@ def optimal_dispatch(
 class Optimum:
     """The best dispatch under one set of quotes, as a function of renewable output."""
 
-    def __init__(
-        self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows = IDLE
-    ) -> None:
+    def __init__(self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows = IDLE) -> None:
         self.plant, self.grid, self.water, self.hydrogen = plant, grid, water, hydrogen
         if stores.hydrogen_tank_kg_per_h > 0:
             room = max(hydrogen.maximum - hydrogen_made(plant.electrolyzer, plant.electrolyzer.min_mw), 0.0)
@@ -110,9 +108,7 @@ class Optimum:
             if start_mw <= high and end_mw > low:
                 plant = with_ranges(self.plant, thermal_mw, ro_mw, (max(start_mw, low), min(end_mw, high)))
                 for way in self._ways:
-                    option = _ConvexProblem(plant, way, self.water, self.hydrogen, self._stores).solve(
-                        renewable_mw
-                    )
+                    option = _ConvexProblem(plant, way, self.water, self.hydrogen, self._stores).solve(renewable_mw)
                     if not option.below_minimum_mw:
                         options.append(option)
         return options
@@ -131,9 +127,7 @@ class Optimum:
 
     def _faults(self, dispatch: Dispatch) -> tuple[float, ...]:
         """What counts against a dispatch, the weightiest first."""
-        cut_back = sum(
-            abs(flow - asked) for flow, asked in zip(dispatch.store_flows, self._stores, strict=True)
-        )
+        cut_back = sum(abs(flow - asked) for flow, asked in zip(dispatch.store_flows, self._stores, strict=True))
         return (
             dispatch.below_minimum_mw,
             cut_back,
@@ -145,9 +139,7 @@ class Optimum:
 class _ConvexProblem:
     """One interval in which no price rewards running the meter both ways."""
 
-    def __init__(
-        self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows
-    ) -> None:
+    def __init__(self, plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote, stores: StoreFlows) -> None:
         self._grid, self._water, self._hydrogen = grid, water, hydrogen
         resources = Resources(plant, grid, hydrogen, stores.battery_mw, stores.hydrogen_tank_kg_per_h)
         if stores.battery_mw > 0 and (excess_mw := ranges_mw(plant)[0][0] - resources.outlet_mw) > 0:
@@ -182,9 +174,7 @@ class _ConvexProblem:
     def _short_of_power(self, renewable_mw: float) -> Balance:
         """Take all the power there is, and share it among the loads below their minimums."""
         mine, stores = self._resources, self._stores
-        plant = with_ranges(
-            mine.plant, (mine.thermal_high,) * 2, (0.0, mine.ro_low), (0.0, mine.electrolyzer_low)
-        )
+        plant = with_ranges(mine.plant, (mine.thermal_high,) * 2, (0.0, mine.ro_low), (0.0, mine.electrolyzer_low))
         supply_mw = renewable_mw + mine.import_mw + stores.battery_mw
         resources = Resources(plant, _ISLAND, self._hydrogen, supply_mw, stores.hydrogen_tank_kg_per_h)
         balance = WaterMarket(resources, self._water, stores.water_tank_m3_per_h).clear(0.0)
@@ -201,9 +191,7 @@ class _ConvexProblem:
             (0.0, mine.electrolyzer_low),
         )
         resources = Resources(plant, self._grid, Quote(self._hydrogen.price, minimum=inf), 0.0, 0.0)
-        return WaterMarket(resources, NO_BUYER, max(self._stores.water_tank_m3_per_h, 0.0)).clear(
-            renewable_mw
-        )
+        return WaterMarket(resources, NO_BUYER, max(self._stores.water_tank_m3_per_h, 0.0)).clear(renewable_mw)
 
     def _describe(self, balance: Balance) -> Dispatch:
         (
@@ -259,9 +247,7 @@ class _ConvexProblem:
         ro = (RO, balance.ro_mw, mine.ro_low, mine.ro_high)
         electrolyzer = (ELECTROLYZER, balance.electrolyzer_mw, mine.electrolyzer_low, mine.electrolyzer_high)
         region = 2
-        for kind, load_mw, low_mw, high_mw in (
-            (electrolyzer, ro) if balance.hydrogen_first else (ro, electrolyzer)
-        ):
+        for kind, load_mw, low_mw, high_mw in (electrolyzer, ro) if balance.hydrogen_first else (ro, electrolyzer):
             if load_mw < high_mw - FLOW_TOLERANCE:
                 return region + (balance.marginal == kind or load_mw > low_mw + FLOW_TOLERANCE)
             region += 2

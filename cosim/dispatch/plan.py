@@ -79,18 +79,14 @@ class _Planner:
         ):
             self._hold_set_point(*unit)
         self._scales = (1.0, _M3_PER_MWH, _KG_PER_MWH)
-        self._stores = [
-            self._store(*each) for each in zip(equipment.stores, levels, self._scales, strict=True)
-        ]
+        self._stores = [self._store(*each) for each in zip(equipment.stores, levels, self._scales, strict=True)]
         battery, water_tank, hydrogen_tank = (outflow for _, outflow in self._stores)
 
         # Bounds that the physics implies keep the problem finite when exports pay more than imports cost.
         (_, thermal_high), (_, ro_high), (_, electrolyzer_high) = ranges_mw(plant)
         charging_mw, discharging_mw = _battery_limits_mw(equipment.stores[0], self._hours)
         self._most_import_mw = np.minimum(grid.max_import_mw, ro_high + electrolyzer_high + charging_mw)
-        most_export_mw = np.minimum(
-            grid.max_export_mw, forecast.plant.renewable_mw + thermal_high + discharging_mw
-        )
+        most_export_mw = np.minimum(grid.max_export_mw, forecast.plant.renewable_mw + thermal_high + discharging_mw)
         self._bought = self._curve(grid.import_price, grid.import_blocks, self._most_import_mw, 1.0, sign=1)
         sold = self._curve(grid.export_price, grid.export_blocks, most_export_mw, 1.0, sign=-1)
         self._one_way.append((self._bought, sold, grid.export_price > grid.import_price))
@@ -101,9 +97,7 @@ class _Planner:
         ]
 
         renewables = program.variables(self._count, forecast.plant.renewable_mw)
-        program.equal(
-            [(1, renewables), *thermal, *self._bought, *battery, *times(-1, [*ro, *electrolyzer, *sold])], 0
-        )
+        program.equal([(1, renewables), *thermal, *self._bought, *battery, *times(-1, [*ro, *electrolyzer, *sold])], 0)
         water_made = [
             *times(plant.thermal.m3_per_mwh, thermal),
             *times(plant.ro.m3_per_mwh, ro),
@@ -114,9 +108,7 @@ class _Planner:
             [*times(1 / _M3_PER_MWH, water_made), *water_tank, *times(-1, self._delivered[0]), (-1, spilled)],
             0,
         )
-        program.equal(
-            [*times(1 / _KG_PER_MWH, hydrogen_made), *hydrogen_tank, *times(-1, self._delivered[1])], 0
-        )
+        program.equal([*times(1 / _KG_PER_MWH, hydrogen_made), *hydrogen_tank, *times(-1, self._delivered[1])], 0)
 
     def solve(self) -> Plan | None:
         held: list[Variables] = []
@@ -136,10 +128,7 @@ class _Planner:
         return Plan(
             [scale * solution[level] for (level, _), scale in zip(self._stores, self._scales, strict=True)],
             [value_of(terms, solution) for terms in self._set_points],
-            [
-                scale * value_of(terms, solution)
-                for terms, scale in zip(self._delivered, self._scales[1:], strict=True)
-            ],
+            [scale * value_of(terms, solution) for terms, scale in zip(self._delivered, self._scales[1:], strict=True)],
             import_cap_mw,
             sum((solution[missed] for missed in self._missed), np.zeros(self._count)),
             not held,
@@ -156,11 +145,9 @@ class _Planner:
         return found
 
     def _flow(
-        self, high: ArrayLike, cost_per_h: ArrayLike = 0.0, curvature_per_h: ArrayLike = 0.0
+        self, high: ArrayLike, cost_per_h: Floats | float = 0.0, curvature_per_h: Floats | float = 0.0
     ) -> Variables:
-        return self._program.variables(
-            self._count, high, self._hours * cost_per_h, self._hours * curvature_per_h
-        )
+        return self._program.variables(self._count, high, self._hours * cost_per_h, self._hours * curvature_per_h)
 
     def _units(self, plant: Plant) -> tuple[Terms, Terms, Terms, Terms]:
         """Thermal output, RO load, electrolyzer load, and hydrogen made in kg/h."""
@@ -174,9 +161,7 @@ class _Planner:
         made = [
             (
                 kg_per_mwh,
-                self._flow(
-                    np.clip(highs_mw[2], start, end) - start, electrolyzer.running_cost_per_kg * kg_per_mwh
-                ),
+                self._flow(np.clip(highs_mw[2], start, end) - start, electrolyzer.running_cost_per_kg * kg_per_mwh),
             )
             for start, end, kg_per_mwh in yield_curve(electrolyzer)
         ]
@@ -198,9 +183,7 @@ class _Planner:
             low_mw[1:] = np.minimum(low_mw[1:], reach_mw[1] + np.cumsum(steps_mw))
             rise = [*((1, each[1:]) for _, each in mw), *((-1, each[:-1]) for _, each in mw)]
             forced_mw = np.where(np.diff(availability) < 0, limits_mw[1], 0.0)
-            too_fast = self._program.variables(
-                self._count - 1, cost=_SET_POINT * self._dearest * self._hours[1:]
-            )
+            too_fast = self._program.variables(self._count - 1, cost=_SET_POINT * self._dearest * self._hours[1:])
             self._program.at_most([(1, each[:1]) for _, each in mw], reach_mw[1])
             self._program.at_most(rise, steps_mw)
             self._program.at_most([*times(-1, rise), (-1, too_fast)], steps_mw + forced_mw)
@@ -230,9 +213,7 @@ class _Planner:
         self._one_way.append(([(1, inflow)], [(1, outflow)], True))
         return levels, [(1, outflow), (-1, inflow)]
 
-    def _curve(
-        self, price: Floats, blocks: tuple[Block, ...], limit: Floats, scale: float, sign: int
-    ) -> Terms:
+    def _curve(self, price: Floats, blocks: tuple[Block, ...], limit: Floats, scale: float, sign: int) -> Terms:
         """A flow, with a variable for each block. `sign` is 1 where the plant pays."""
         starts, ends = [0.0, *(block.above for block in blocks)], [*(block.above for block in blocks), inf]
         return [
@@ -257,9 +238,7 @@ class _Planner:
                 steps.append((width_mw, price))
         rise = self._program.variables(len(steps), *zip(*steps, strict=True))
         imports = [(1, each[charge.periods]) for _, each in self._bought]
-        self._program.at_most(
-            [*imports, *((-1, np.full(len(charge.periods), step)) for step in rise)], charge.peak_mw
-        )
+        self._program.at_most([*imports, *((-1, np.full(len(charge.periods), step)) for step in rise)], charge.peak_mw)
         return rise
 
     def _buyer(self, buyer: BuyerForecast, scale: float, firmness: float) -> Terms:
@@ -267,30 +246,45 @@ class _Planner:
         minimum = np.minimum(buyer.minimum, buyer.maximum)
         if buyer.stock is None and not minimum.any():
             return delivered
-        penalty = (
-            firmness * self._dearest if buyer.shortfall_penalty is None else buyer.shortfall_penalty * scale
-        )
+        penalty = firmness * self._dearest if buyer.shortfall_penalty is None else buyer.shortfall_penalty * scale
         missed = self._flow(inf, penalty)
         if buyer.shortfall_penalty is None:
             self._missed.append(missed)
-        self._program.at_most([*times(-1, delivered), (-1, missed)], -minimum / scale)
         if buyer.stock:
             self._stock(buyer.stock, scale, delivered, missed, penalty)
+            minimum = _while_there_is_room(minimum, buyer.stock, self._hours)
+        self._program.at_most([*times(-1, delivered), (-1, missed)], -minimum / scale)
         return delivered
 
-    def _stock(
-        self, stock: StockForecast, scale: float, delivered: Terms, missed: Variables, penalty: float
-    ) -> None:
-        """The buyer's level. Its quoted minimum is the flow that would keep the level at the reserve."""
+    def _stock(self, stock: StockForecast, scale: float, delivered: Terms, missed: Variables, penalty: float) -> None:
+        """The buyer's level, and the minimum and maximum that it will quote at that level."""
         levels = self._levels(stock.level / scale, stock.capacity / scale)
         drawn = (stock.demand + stock.loaded / self._hours) / scale
-        # Unmet demand is no source of water: it counts towards the shortfall like any other gap.
-        unmet = self._flow(drawn, penalty * (stock.reserve > 0))
-        rise: Terms = [(1 / self._hours, levels[1:]), (-1 / self._hours, levels[:-1])]
-        self._program.equal([*times(-1, rise), *delivered, (1, unmet)], drawn)
-        self._program.at_most(
-            [(-1 / self._hours, levels[1:]), (1, unmet), (-1, missed)], -stock.reserve / scale / self._hours
+        # Unmet demand must not look like a free way to raise the level.
+        unmet = self._flow(drawn, penalty if stock.reserve else 1e-3)
+        self._program.at_most([(1, unmet), (-1, missed)], 0)
+        fall: Terms = [(1 / self._hours, levels[:-1]), (-1 / self._hours, levels[1:])]
+        self._program.equal([*fall, *delivered, (1, unmet)], drawn)
+        offered: Terms = [*delivered, (1 / stock.hours_left_in_step, levels[:-1])]
+        least, most = (
+            (stock.demand + (level + stock.loaded) / stock.hours_left_in_step) / scale
+            for level in (stock.reserve, stock.capacity)
         )
+        self._program.at_most([*times(-1, offered), (-1, missed)], -least)
+        self._program.at_most(offered, most)
+
+
+def _while_there_is_room(minimum: Floats, stock: StockForecast, hours: Floats) -> Floats:
+    """A contract minimum, less what a stock that it has filled will refuse."""
+    if (minimum <= stock.demand).all():
+        return minimum
+    flows, level = [], stock.level
+    periods = np.column_stack([minimum, stock.demand, stock.loaded, hours, stock.hours_left_in_step])
+    for owed, demand, loaded, span, left in periods.tolist():
+        level = max(level - loaded, 0.0)
+        flows.append(min(owed, demand + (stock.capacity - level) / left))
+        level = max(level + (flows[-1] - demand) * span, min(level, stock.reserve))
+    return np.array(flows)
 
 
 def _battery_limits_mw(store: Store, hours: Floats) -> tuple[Floats, Floats]:
@@ -310,17 +304,12 @@ def _dearest_mwh(plant: Plant, forecast: Forecast) -> float:
         for buyer in (forecast.water, forecast.hydrogen)
     )
     at_rest, rise = power_cost_line(thermal)
-    thermal_cost = (abs(at_rest) + rise * ranges_mw(plant)[0][1]) * max(
-        forecast.plant.fuel_price_factor.max(), 1.0
-    )
+    thermal_cost = (abs(at_rest) + rise * ranges_mw(plant)[0][1]) * max(forecast.plant.fuel_price_factor.max(), 1.0)
     peak_cost = sum(
-        max(price for _, price in each.steps) / forecast.hours[each.periods].sum()
-        for each in grid.peak_charges
+        max(price for _, price in each.steps) / forecast.hours[each.periods].sum() for each in grid.peak_charges
     )
     power = float(np.abs([grid.import_price, grid.export_price]).max()) + max(
         (add for _, add in grid.import_blocks), default=0
     )
     values = map(abs, marginal_values(plant, water, hydrogen))
-    return float(
-        max(1.0, power + peak_cost, thermal_cost, water * _M3_PER_MWH, hydrogen * _KG_PER_MWH, *values)
-    )
+    return float(max(1.0, power + peak_cost, thermal_cost, water * _M3_PER_MWH, hydrogen * _KG_PER_MWH, *values))

@@ -13,14 +13,16 @@ Variables = NDArray[np.int64]
 Terms = Sequence[tuple[ArrayLike, Variables]]
 
 
+# About one plan in a thousand stalls short of the first tolerance, and yields to another scaling or a looser one.
+_ATTEMPTS = ((100.0, 1e-8), (1000.0, 1e-7), (10.0, 1e-6), (1e4, 1e-5))
+
+
 def times(factor: ArrayLike, terms: Terms) -> Terms:
     return [(np.multiply(factor, coefficient), variables) for coefficient, variables in terms]
 
 
 def value_of(terms: Terms, solution: Floats) -> Floats:
-    total: Floats = np.sum(
-        [np.multiply(coefficient, solution[variables]) for coefficient, variables in terms], axis=0
-    )
+    total: Floats = np.sum([np.multiply(coefficient, solution[variables]) for coefficient, variables in terms], axis=0)
     return total
 
 
@@ -66,23 +68,23 @@ class Program:
         columns = np.where(is_free, np.cumsum(is_free) - 1, -1)
         equalities, values = self._equalities.matrix(columns, solution)
         inequalities, limits = self._inequalities.matrix(columns, solution)
-        solver = piqp.SparseSolver()
-        solver.settings.eps_abs, solver.settings.eps_rel = 1e-8, 1e-11
-        solver.setup(
-            csc_matrix((2 * curvature[is_free], np.arange(size), np.arange(size + 1)), shape=(size, size)),
-            cost[is_free],
-            csc_matrix(equalities, shape=(len(values), size)),
-            values,
-            csc_matrix(inequalities, shape=(len(limits), size)),
-            np.full(len(limits), -inf),
-            limits,
-            low[is_free],
-            high[is_free],
+        hessian = csc_matrix((2 * curvature[is_free], np.arange(size), np.arange(size + 1)), shape=(size, size))
+        constraints = (
+            *(csc_matrix(equalities, shape=(len(values), size)), values),
+            *(csc_matrix(inequalities, shape=(len(limits), size)), np.full(len(limits), -inf), limits),
+            *(low[is_free], high[is_free]),
         )
-        if solver.solve() != piqp.PIQP_SOLVED:
-            return None
-        solution[is_free] = solver.result.x
-        return np.clip(solution, low, high)
+        for money_unit, tolerance in _ATTEMPTS:
+            solver = piqp.SparseSolver()
+            settings = solver.settings
+            settings.eps_abs, settings.eps_rel = tolerance, tolerance / 1000
+            settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = tolerance, tolerance / 10
+            settings.reg_lower_limit, settings.max_iter = 1e-12, 120
+            solver.setup(hessian / money_unit, cost[is_free] / money_unit, *constraints)
+            if solver.solve() == piqp.PIQP_SOLVED:
+                solution[is_free] = solver.result.x
+                return np.clip(solution, low, high)
+        return None
 
 
 class _Rows:
@@ -103,13 +105,9 @@ class _Rows:
         self._values.append(np.full(count, value, dtype=float))
         self._count += count
 
-    def matrix(
-        self, columns: Variables, fixed: Floats
-    ) -> tuple[tuple[Floats, tuple[Variables, Variables]], Floats]:
+    def matrix(self, columns: Variables, fixed: Floats) -> tuple[tuple[Floats, tuple[Variables, Variables]], Floats]:
         """The entries of the free variables, and the right-hand side less what the fixed ones give."""
         rows, variables = np.concatenate(self._rows), np.concatenate(self._variables)
         coefficients, is_free = np.concatenate(self._coefficients), columns[variables] >= 0
-        values = np.concatenate(self._values) - np.bincount(
-            rows, coefficients * fixed[variables], self._count
-        )
+        values = np.concatenate(self._values) - np.bincount(rows, coefficients * fixed[variables], self._count)
         return (coefficients[is_free], (rows[is_free], columns[variables[is_free]])), values

@@ -106,8 +106,7 @@ def value_steps(quote: Quote) -> list[tuple[float, float]]:
         return steps
     penalty = inf if quote.shortfall_penalty is None else quote.shortfall_penalty
     owed = [
-        (end, price + penalty)
-        for end, price in price_steps(quote.price, quote.blocks, min(minimum, quote.maximum))
+        (end, price + penalty) for end, price in price_steps(quote.price, quote.blocks, min(minimum, quote.maximum))
     ]
     return owed + [step for step in steps if step[0] > minimum]
 
@@ -138,7 +137,7 @@ def hourly_grid_cost(grid: GridQuote, grid_mw: float) -> float:
 def shortfall(quote: Quote, delivered: float) -> float:
     """How far a delivery falls below the minimum. A buyer cannot miss what it would not take."""
     missing = min(quote.minimum, quote.maximum) - delivered
-    return missing if missing > FLOW_TOLERANCE else 0.0
+    return missing if missing > FLOW_TOLERANCE * (1 + delivered) else 0.0
 
 
 def firm_shortfall(quote: Quote, delivered: float) -> float:

@@ -76,9 +76,7 @@ def find_thresholds(plant: Plant, grid: GridQuote, water: Quote, hydrogen: Quote
     notes = _price_notes(values, grid)
     bare = Optimum(bare_plant, bare_grid, Quote(water.price), bare_hydrogen)
     if any(_differ(optimum.at(mw), bare.at(mw)) for mw in samples_mw):
-        notes.append(
-            "A limit, a price block or the efficiency curve moves the regions away from the thresholds."
-        )
+        notes.append("A limit, a price block or the efficiency curve moves the regions away from the thresholds.")
     return Thresholds(
         grid,
         water,
@@ -148,9 +146,7 @@ def _spans(optimum: Optimum, samples_mw: list[float]) -> list[Span]:
                 optimum.at(from_mw + _HAIR_MW),
                 optimum.at(min(to_mw, 2 * samples_mw[-1]) - _HAIR_MW),
             )
-            spans.append(
-                Span(from_mw, to_mw, first, last, _in_words(optimum.plant, first, last, to_mw == inf))
-            )
+            spans.append(Span(from_mw, to_mw, first, last, _in_words(optimum.plant, first, last, to_mw == inf)))
     return spans
 
 
@@ -166,13 +162,9 @@ def _in_words(plant: Plant, first: Dispatch, last: Dispatch, is_open_ended: bool
         else:
             phrases.append(f"{name} holds {start:.1f} MW" if start > _HAIR_MW else f"{name} is off")
     if first.mode == "import":
-        phrases.append(
-            f"imports {first.grid_mw:.1f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.1f}")
-        )
+        phrases.append(f"imports {first.grid_mw:.1f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.1f}"))
     if last.curtailed_mw > _HAIR_MW:
-        phrases.append(
-            "exports what pays and curtails the rest" if last.mode == "export" else "curtails the rest"
-        )
+        phrases.append("exports what pays and curtails the rest" if last.mode == "export" else "curtails the rest")
     elif last.mode == "export":
         phrases.append("exports the rest")
     return "; ".join(phrases) or "nothing runs"

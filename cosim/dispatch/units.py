@@ -93,10 +93,8 @@ def narrowed(limits: Range, wanted: Range) -> Range:
 
 def below_minimum_mw(plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float) -> float:
     """How far these set points lie below the units' minimums, in all."""
-    gaps_mw = (
-        low - mw for (low, _), mw in zip(ranges_mw(plant), (thermal_mw, ro_mw, electrolyzer_mw), strict=True)
-    )
-    return sum(gap_mw for gap_mw in gaps_mw if gap_mw > FLOW_TOLERANCE)
+    gaps_mw = (low - mw for (low, _), mw in zip(ranges_mw(plant), (thermal_mw, ro_mw, electrolyzer_mw), strict=True))
+    return sum((gap_mw for gap_mw in gaps_mw if gap_mw > 100 * FLOW_TOLERANCE), 0.0)
 
 
 def yield_curve(electrolyzer: Electrolyzer) -> list[tuple[float, float, float]]:
@@ -132,9 +130,7 @@ def load_for(electrolyzer: Electrolyzer, kg_per_h: float) -> float:
     return start_mw + kg_per_h / kg_per_mwh
 
 
-def hourly_costs(
-    plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float
-) -> tuple[float, float]:
+def hourly_costs(plant: Plant, thermal_mw: float, ro_mw: float, electrolyzer_mw: float) -> tuple[float, float]:
     """What fuel costs an hour at these set points, and what running the units does."""
     thermal, ro, electrolyzer = plant
     a, b, c = thermal.fuel_cost

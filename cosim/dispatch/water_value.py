@@ -106,7 +106,7 @@ def _beside_swaps(resources: Resources, low: float, high: float) -> list[float]:
     thermal_slope = -resources.plant.thermal.m3_per_mwh
     for thermal_mw in (resources.thermal_low, resources.thermal_high):
         lines.append((resources.cost_at_zero + resources.cost_per_mw * thermal_mw + TIE / 2, thermal_slope))
-    probes = []
+    probes: list[float] = []
     for (worth, slope), (other_worth, other_slope) in combinations(lines, 2):
         if slope != other_slope and (swap := (other_worth - worth) / (slope - other_slope)) > low - 1e-6:
             margin = _resolution(swap)
@@ -119,6 +119,4 @@ def _mix(less: Balance, more: Balance, target: float) -> Balance:
     thermal, ro, electrolyzer, grid, curtailed, water, power_value = (
         start + share * (end - start) for start, end in zip(less[:7], more[:7], strict=True)
     )
-    return Balance(
-        thermal, ro, electrolyzer, grid, curtailed, water, power_value, THERMAL, more.hydrogen_first
-    )
+    return Balance(thermal, ro, electrolyzer, grid, curtailed, water, power_value, THERMAL, more.hydrogen_first)

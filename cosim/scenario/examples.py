@@ -37,9 +37,7 @@ def new_scenario(path: str | Path, example: str = "starter") -> Path:
         raise InputError(f"There is no example named {example}. {suggestion(example, choices)}")
     target = Path(path if str(path).lower().endswith(".toml") else f"{path}.toml")
     name_line = tomli_w.dumps({"name": target.stem}).strip()
-    text = re.sub(
-        r"(?m)^name = .*", lambda _: name_line, choices[example].read_text(encoding="utf-8"), count=1
-    )
+    text = re.sub(r"(?m)^name = .*", lambda _: name_line, choices[example].read_text(encoding="utf-8"), count=1)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:

@@ -27,9 +27,7 @@ class Forecaster:
 
     def outlook(self, now_s: int, horizon_s: int) -> "Outlook":
         inputs = self.inputs
-        first, last = np.searchsorted(
-            inputs.calendar_edges_s, (now_s, min(now_s + horizon_s, inputs.window.end_s))
-        )
+        first, last = np.searchsorted(inputs.calendar_edges_s, (now_s, min(now_s + horizon_s, inputs.window.end_s)))
         calendar_s = inputs.calendar_edges_s[first : last + 1]
         window = Window(now_s, int(calendar_s[-1]), inputs.window.zone)
         near = np.flatnonzero((self._spans_s[:, 0] < window.end_s) & (self._spans_s[:, 1] > now_s))
@@ -37,9 +35,7 @@ class Forecaster:
         first, last = np.searchsorted(self._trucks_s, (now_s + 1, window.end_s))
         trucks = [truck for truck in inputs.trucks[first:last] if self._all_seeing or truck.is_scheduled]
         trucks_s = np.array([truck.time_s for truck in trucks], dtype=np.int64)
-        return Outlook(
-            self, inside(window, merged(calendar_s, edges_of(episodes), trucks_s)), episodes, trucks
-        )
+        return Outlook(self, inside(window, merged(calendar_s, edges_of(episodes), trucks_s)), episodes, trucks)
 
     def _as_known(self, episode: Episode, now_s: int) -> Episode | None:
         if self._all_seeing or episode.announced or (episode.kind == "spike" and self.method == "perfect"):
@@ -48,9 +44,7 @@ class Forecaster:
             return None
         if episode.kind == "outage":
             # Repairs are memoryless, so the mean time is always still to come.
-            return episode._replace(
-                fade_from_s=now_s + episode.mean_length_s, end_s=now_s + episode.mean_length_s
-            )
+            return episode._replace(fade_from_s=now_s + episode.mean_length_s, end_s=now_s + episode.mean_length_s)
         return episode
 
     def expected(self, key: str, course: Course, times_s: Seconds) -> Floats:
@@ -60,9 +54,7 @@ class Forecaster:
         now_s, step_edges_s = times_s[0], self.inputs.step_edges_s
         steps = np.searchsorted(step_edges_s, times_s, side="right") - 1
         if isinstance(self.method, ForecastError):
-            values = course.bounded(
-                course.steady.at(times_s) * (1 + self.method.error * self._error(key)[steps])
-            )
+            values = course.bounded(course.steady.at(times_s) * (1 + self.method.error * self._error(key)[steps]))
         else:
             earlier_s = now_s - (now_s - times_s) % DAY_S
             values = course.steady.at(np.where(earlier_s < step_edges_s[0], now_s, earlier_s))
@@ -90,6 +82,10 @@ class Outlook:
     @cached_property
     def hours(self) -> Floats:
         return np.diff(self.edges_s) / HOUR_S
+
+    @property
+    def hours_left_in_step(self) -> Floats:
+        return (self.forecaster.inputs.step_ends_s(self.edges_s[:-1]) - self.edges_s[:-1]) / HOUR_S
 
     def effect(self, key: str) -> Effect | None:
         return effect_of(self.episodes, key, self.edges_s)

@@ -52,14 +52,10 @@ class Inputs:
     its rates. `files` may come filled from an earlier run, and `extra_edges_s` split further rows.
     """
 
-    def __init__(
-        self, scenario: Scenario, files: Files | None = None, extra_edges_s: Seconds = _NO_TIMES
-    ) -> None:
+    def __init__(self, scenario: Scenario, files: Files | None = None, extra_edges_s: Seconds = _NO_TIMES) -> None:
         self.scenario, self.files = scenario, files or Files()
         self.window = window = scenario.time.window
-        self.step_edges_s = np.append(
-            np.arange(window.start_s, window.end_s, scenario.time.step), window.end_s
-        )
+        self.step_edges_s = np.append(np.arange(window.start_s, window.end_s, scenario.time.step), window.end_s)
         self.warnings: list[str] = []
         self.readings: dict[str, Reading] = {}
         try:
@@ -81,6 +77,10 @@ class Inputs:
     def effect(self, key: str) -> Effect | None:
         """What shocks and outages do to a signal in each row."""
         return effect_of(self.episodes, key, self.edges_s)
+
+    def step_ends_s(self, times_s: Seconds) -> Seconds:
+        """The end of the step that each time lies in."""
+        return self.step_edges_s[np.searchsorted(self.step_edges_s, times_s, side="right")]
 
     def file_hashes(self) -> dict[str, str]:
         """The SHA-256 of each data file that was read."""
@@ -131,18 +131,14 @@ class Inputs:
                 found = spike_episodes(scenario.seed, stream_name, noise.spikes, window)
                 spikes = [spike._replace(name=key, targets=(key,)) for spike in found]
         is_certain = len(parts) == 1 and signal.file is None and not noise
-        return Course(
-            Series(edges_s, np.clip(values, measure.low, measure.high)), measure, is_certain, spikes
-        )
+        return Course(Series(edges_s, np.clip(values, measure.low, measure.high)), measure, is_certain, spikes)
 
     def _shocks(self) -> Iterator[Episode]:
         for shock in self.scenario.shocks:
             episodes = shock_episodes(shock, self.window)
             yield from episodes
             if not any(episode.start_s < self.window.end_s for episode in episodes):
-                self.warnings.append(
-                    f'Shock "{shock.name}" lies outside the run and changes nothing. Check its start.'
-                )
+                self.warnings.append(f'Shock "{shock.name}" lies outside the run and changes nothing. Check its start.')
             for key in shock.target:
                 if shock.set is None and shock.scale != 0 and self.courses[key].steady.values.min() == inf:
                     self.warnings.append(
@@ -175,9 +171,7 @@ class Inputs:
                 when = clock_text(starts_s[crossed][0], self.window.zone)
                 yield f"{buyer}.min_{unit}_per_h is above the maximum, first at {when}. There the maximum holds."
         if self.tariff_file:
-            yield from tariff_doubts(
-                self.tariff_file, scenario.currency, scenario.grid.export_price is not None
-            )
+            yield from tariff_doubts(self.tariff_file, scenario.currency, scenario.grid.export_price is not None)
 
 
 def tariff_doubts(sheet: TariffFile, currency: str, has_export_price: bool) -> Iterator[str]:

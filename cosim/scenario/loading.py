@@ -46,7 +46,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     if isinstance(source, Scenario):
         if not overrides:
             return source
-        layers = [(source._source, source.model_dump(exclude_none=True))]
+        layers: list[tuple[str, Data]] = [(source._source, source.model_dump(exclude_none=True))]
     else:
         layers = _layers(find_file(Path.cwd(), str(source), SCENARIOS), [])
     data: Data = {}
@@ -55,11 +55,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     had_prices = _depth(data, ("grid", "import_price")) == 2
     for key, value in (overrides or {}).items():
         _override(data, key, value)
-    if (
-        had_prices
-        and "grid.tariff" in (overrides or {})
-        and isinstance(tariff := data["grid"]["tariff"], str)
-    ):
+    if had_prices and "grid.tariff" in (overrides or {}) and isinstance(tariff := data["grid"]["tariff"], str):
         # A tariff that is swapped in for a pair of prices brings its own sell rates, if it has any.
         keeps_export = any(key.startswith("grid.export_price") for key in overrides or {})
         if not keeps_export and load_tariff(Files(), tariff).tariff.pays_for_exports:
@@ -94,9 +90,7 @@ def parse_value(text: str) -> Any:
 def _layers(path: Path, children: list[Path]) -> list[tuple[str, Data]]:
     """A file's tables, after those of the files that it extends."""
     if path in children or len(children) > 50:
-        raise InputError(
-            f"{children[-1]}: extends leads in a circle, back to {path.name}. Remove one extends."
-        )
+        raise InputError(f"{children[-1]}: extends leads in a circle, back to {path.name}. Remove one extends.")
     data = {"name": path.stem} | read_toml(Files(), str(path))
     base_name = data.pop("extends", None)
     if not isinstance(base_name, str | None):
@@ -154,9 +148,7 @@ def _position(entries: list[Any], part: str, dotted: str) -> int:
         return names.index(part)
     if part.isdecimal() and 1 <= int(part) <= len(entries):
         return int(part) - 1
-    raise InputError(
-        f"{dotted} cannot be set. Pick an entry by its name, or its number from 1 to {len(entries)}."
-    )
+    raise InputError(f"{dotted} cannot be set. Pick an entry by its name, or its number from 1 to {len(entries)}.")
 
 
 def _depth(data: Any, location: Key) -> int:

@@ -97,9 +97,7 @@ class Electrolyzer(Unit):
     @model_validator(mode="after")
     def _is_concave(self) -> Self:
         require_order(self, "min_mw", "max_mw")
-        if fault := segment_fault(
-            self.kg_per_mwh, [(each.above_mw, each.kg_per_mwh) for each in self.segments]
-        ):
+        if fault := segment_fault(self.kg_per_mwh, [(each.above_mw, each.kg_per_mwh) for each in self.segments]):
             raise ValueError(fault)
         return self
 
@@ -229,9 +227,7 @@ class Lookahead(Table):
     """How far each plan reaches."""
     replan: Duration | None = None
     """The longest time between plans; by default half the horizon."""
-    forecast: Annotated[Literal["perfect", "persistence"] | ForecastError, BeforeValidator(_forecast)] = (
-        "perfect"
-    )
+    forecast: Annotated[Literal["perfect", "persistence"] | ForecastError, BeforeValidator(_forecast)] = "perfect"
     """`"perfect"`, `"persistence"` (the last 24 hours repeat), or `{ error = 0.2 }`."""
 
     @model_validator(mode="after")

@@ -24,6 +24,4 @@ def billing_of(inputs: Inputs) -> Billing:
         )
         for key in (IMPORT_PRICE, EXPORT_PRICE)
     )
-    return Billing(
-        inputs.tariff_file.tariff, inputs.window, inputs.edges_s, inputs.calendar_edges_s, buy, sell
-    )
+    return Billing(inputs.tariff_file.tariff, inputs.window, inputs.edges_s, inputs.calendar_edges_s, buy, sell)

@@ -99,9 +99,7 @@ class Signal(Table):
         if isinstance(given, dict | Signal):
             return given
         if type(given) not in (int, float):
-            raise ValueError(
-                f'{given!r} is no signal. Give a number, {{ daily = [...] }} or {{ file = "..." }}'
-            )
+            raise ValueError(f'{given!r} is no signal. Give a number, {{ daily = [...] }} or {{ file = "..." }}')
         return {"value": given}
 
     @model_validator(mode="after")
@@ -113,9 +111,7 @@ class Signal(Table):
 
     @model_serializer(mode="wrap")
     def _as_number(self, as_table: SerializerFunctionWrapHandler) -> Any:
-        return (
-            self.value if self.constant is not None and (self.scale, self.add) == (1, 0) else as_table(self)
-        )
+        return self.value if self.constant is not None and (self.scale, self.add) == (1, 0) else as_table(self)
 
     @property
     def constant(self) -> float | None:
@@ -126,7 +122,8 @@ class Signal(Table):
 
     def request(self) -> FileRequest:
         keys = {key: getattr(self, key) for key in FILE_KEYS}
-        return FileRequest(**keys | {"where": tuple((self.where or {}).items())})
+        keys["where"] = tuple((self.where or {}).items())
+        return FileRequest(**keys)
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,7 @@ def _daily(values: list[float], window: Window) -> Series:
 def read_solar(files: Files, solar: Solar, window: Window, seed: int) -> tuple[Series, Reading | None]:
     from cosim.readers.solar import Array, solar_from_site, solar_from_weather
 
-    array = Array(
-        solar.capacity_mw, solar.tilt, solar.azimuth, solar.losses, solar.dc_ac_ratio, solar.tracking
-    )
+    array = Array(solar.capacity_mw, solar.tilt, solar.azimuth, solar.losses, solar.dc_ac_ratio, solar.tracking)
     if (weather := solar.weather) is not None:
         reading = files.once(
             ("solar", weather, array, window, solar.typical_year),

@@ -97,9 +97,7 @@ class FlatDemand(Charge):
 class Period(Charge):
     """A charge on the month's peak within certain hours."""
 
-    days: Annotated[list[Literal[Weekday, "weekdays", "weekends", "all"]], BeforeValidator(_as_list)] = (
-        default("all")
-    )
+    days: Annotated[list[Literal[Weekday, "weekdays", "weekends", "all"]], BeforeValidator(_as_list)] = default("all")
     """`"weekdays"`, `"weekends"` (with holidays), `"all"`, or a list such as `["mon", "sat"]`."""
     hours: Annotated[list[Hours], BeforeValidator(_as_list)] = default("00:00-24:00")
     """One or more ranges on the site's clock, such as `"22:00-06:00"`."""
@@ -136,9 +134,7 @@ class Export(Table):
     @model_validator(mode="after")
     def _price_fits_rule(self) -> Self:
         if (self.price is not None) != (self.rule == "feed_in"):
-            raise ValueError(
-                'price and rule = "feed_in" go together. Other rules pay each energy period\'s sell'
-            )
+            raise ValueError('price and rule = "feed_in" go together. Other rules pay each energy period\'s sell')
         return self
 
 
@@ -176,9 +172,7 @@ class RateSheet(Table):
         if not self.energy and not self.real_time_per_mwh:
             raise ValueError("a tariff needs an [[energy]] period or real_time_per_mwh. Add one")
         if self.real_time_per_mwh and self.export.rule == "net_metering":
-            raise ValueError(
-                "net metering needs fixed periods to net within. Use net_billing with a real-time price"
-            )
+            raise ValueError("net metering needs fixed periods to net within. Use net_billing with a real-time price")
         if self.ratchet and not self.demand_flat:
             raise ValueError("ratchet acts on [[demand_flat]], and there is none. Add one, or remove ratchet")
         if self.export.rule in ("feed_in", "none") and any(period.sell for period in self.energy):
@@ -220,16 +214,12 @@ def _tariff(sheet: RateSheet) -> model.Tariff:
     energy = sheet.energy or [EnergyPeriod(price=0.0)]
     energy_schedule = _schedule(sheet, "energy", list(energy))
     if (uncovered := energy_schedule == model.NO_PERIOD).any():
-        raise InputError(
-            f"no energy period covers {_first(uncovered)}. Add one, or one with otherwise = true."
-        )
+        raise InputError(f"no energy period covers {_first(uncovered)}. Add one, or one with otherwise = true.")
     flat: list[model.Tiers] = [()] * 12
     for charge in sheet.demand_flat:
         for month in set(charge.months):
             if flat[month - 1]:
-                raise InputError(
-                    f"two demand_flat charges cover {month_name[month]}. Add their prices into one."
-                )
+                raise InputError(f"two demand_flat charges cover {month_name[month]}. Add their prices into one.")
             flat[month - 1] = charge.rates(units_per_mega)
     ratchet, rule = sheet.ratchet or Ratchet(share=0.0), sheet.export.rule
     return model.Tariff(
@@ -241,9 +231,7 @@ def _tariff(sheet: RateSheet) -> model.Tariff:
         demand_tou=tuple(period.rates(units_per_mega) for period in sheet.demand_tou),
         demand_schedule=_schedule(sheet, "demand_tou", sheet.demand_tou),
         demand_flat=tuple(flat),
-        ratchet=model.Ratchet(
-            tuple(ratchet.share * (k in ratchet.months) for k in range(1, 13)), ratchet.months_back
-        ),
+        ratchet=model.Ratchet(tuple(ratchet.share * (k in ratchet.months) for k in range(1, 13)), ratchet.months_back),
         fixed=model.Recurring(sheet.fixed_per_month, sheet.fixed_per_day),
         minimum=model.Recurring(sheet.minimum_per_month),
         minimum_per_year=sheet.minimum_per_year,
@@ -259,12 +247,9 @@ def _schedule(sheet: RateSheet, key: str, periods: list[Period]) -> model.Schedu
         layer, covered = layers[getattr(period, "otherwise", False)], _covered(sheet, period)
         if (twice := covered & (layer != model.NO_PERIOD)).any():
             names = [
-                f'"{periods[each].name}"' if periods[each].name else each + 1
-                for each in (layer[twice][0], number)
+                f'"{periods[each].name}"' if periods[each].name else each + 1 for each in (layer[twice][0], number)
             ]
-            raise InputError(
-                f"{key} periods {names[0]} and {names[1]} both cover {_first(twice)}. Narrow one of them."
-            )
+            raise InputError(f"{key} periods {names[0]} and {names[1]} both cover {_first(twice)}. Narrow one of them.")
         layer[covered] = number
     return np.where(layers[False] == model.NO_PERIOD, layers[True], layers[False])
 

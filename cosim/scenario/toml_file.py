@@ -36,15 +36,11 @@ def read_toml(files: Files, path: str) -> dict[str, Any]:
     content = files.content(path)
     if len(content) > MAX_TOML_BYTES:
         raise InputError(f"{path} is larger than 16 MB. Put long series in a CSV file.")
-    text = _QUOTED_PATH.sub(
-        _with_forward_slashes, decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
-    )
+    text = _QUOTED_PATH.sub(_with_forward_slashes, decode(content, path).replace("\r\n", "\n").replace("\r", "\n"))
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = (
-            "Use straight quotes" if re.search("[“”‘’]", text) else "Check the quotes, brackets and = there"
-        )
+        cure = "Use straight quotes" if re.search("[“”‘’]", text) else "Check the quotes, brackets and = there"
         raise InputError(f"{path} is not valid TOML: {error}. {cure}.") from None
 
 

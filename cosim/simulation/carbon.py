@@ -1,8 +1,10 @@
 """CO₂, and how much hydrogen on-site renewables can account for."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim.scenario.inputs import Inputs
 from cosim.timebase import HOUR_S, Floats, calendar_periods, wall_seconds
@@ -38,7 +40,7 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
     renewable_mwh = (columns["renewable_mw"] - columns["curtailed_mw"]) * hours
     load_mwh = electrolyzer_mwh + columns["ro_mw"] * hours
 
-    def share(part: Floats, whole: Floats, group: Any) -> Floats:
+    def share(part: Floats, whole: Floats, group: NDArray[np.int64]) -> Floats:
         """For each row, its group's part over its whole."""
         sums = np.bincount(group - group[0], whole)
         return (np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf))[group - group[0]]
@@ -53,13 +55,13 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
     kg_per_mwh = share(power_kg + battery_kg, fossil_mwh + discharge_mwh, hour)
     made_kg = (columns["hydrogen_kg_per_h"] - columns["hydrogen_tank_kg_per_h"]) * hours
 
-    def matched(shares: Floats, rows: Any) -> float | None:
+    def matched(shares: Floats, rows: slice) -> float | None:
         total_kg = made_kg[rows].sum()
         return float(np.dot(shares[rows], made_kg[rows]) / total_kg) if total_kg > 1e-6 else None
 
     hydrogen_kg = float(np.dot(electrolyzer_mwh * (1 - hourly), kg_per_mwh))
     firsts = np.searchsorted(month, np.arange(month[-1] + 2))
-    months = [slice(first, last) for first, last in zip(firsts, firsts[1:], strict=False)]
+    months = [slice(first, last) for first, last in pairwise(firsts)]
     return {
         "fuel_t": float(fuel_kg.sum()) / 1000,
         "import_t": float(import_kg.sum()) / 1000,

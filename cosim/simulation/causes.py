@@ -1,6 +1,8 @@
 """Why the plant changed mode, region or priority, found by asking the policy what else would have happened."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import islice
 from math import inf
 from typing import Any, NamedTuple
 
@@ -10,8 +12,6 @@ from cosim.dispatch.quotes import Dispatch
 from cosim.dispatch.thresholds import THRESHOLD_NAMES
 from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import RENEWABLES
-
-ASPECTS = ("mode", "region", "priority")
 
 
 class Turn(NamedTuple):
@@ -64,66 +64,75 @@ _FACTORS = [
 ]
 
 
-class Explainer:
-    """Puts each turn into words. Unless the policy is the threshold one, it may have reasons of its own."""
+_FACTORS_OF = [[factor for factor in _FACTORS if factor.term == term] for term in range(5)]
 
-    def __init__(self, *, is_threshold_policy: bool) -> None:
-        self._is_threshold_policy = is_threshold_policy
-        self._optima: dict[tuple[Any, ...], Optimum] = {}
 
-    def transitions(self, turn: Turn) -> Iterator[tuple[str, str, str, str]]:
-        """What changed, from what, to what, and why."""
-        old, new = _terms(turn.before, turn.was), _terms(turn.after, turn.now)
-        for what in ASPECTS:
+class _Inquiry:
+    """One turn, dispatched again with some of its factors as they were before."""
+
+    def __init__(self, turn: Turn, optimum: Callable[..., Optimum]) -> None:
+        self._turn, self._optimum = turn, optimum
+        self.old, self.new = old, new = _terms(turn.before, turn.was), _terms(turn.after, turn.now)
+        moved = [term for term in range(len(old)) if old[term] != new[term]]
+        self._changed = [
+            each for term in moved for each in _FACTORS_OF[term] if _values(old, each) != _values(new, each)
+        ]
+        self._tried: dict[tuple[_Factor, ...], Dispatch] = {}
+
+    def reason(self, what: str, *, is_threshold_policy: bool) -> tuple[str, Sequence[str]]:
+        """The cause in words, and the signals behind it."""
+        turn, changed = self._turn, self._changed
+        was, now = getattr(turn.was, what), getattr(turn.now, what)
+
+        def outcome(*factors: _Factor) -> Any:
+            if is_threshold_policy and len(factors) == len(changed):
+                return now
+            return getattr(self._dispatch_with(factors), what)
+
+        has_sun_moved = turn.after.renewable_mw != turn.before.renewable_mw
+        by_sun = outcome() if has_sun_moved else was
+        if by_sun == now and (is_threshold_policy or self._is_optimal_before(what)):
+            return _crossing(turn, what), [RENEWABLES]
+        causes = list(islice((each for each in changed if by_sun != now and outcome(each) == now), 1))
+        if not causes and (by_sun == now or outcome(*changed) != now or not changed):
+            return "the policy's plan", [signal for factor in changed for signal in factor.signals]
+        causes = (
+            causes
+            or [each for each in changed if outcome(*(other for other in changed if other != each)) != now]
+            or changed
+        )
+        text = " and ".join(_move(factor, self.old, self.new) for factor in causes)
+        return text + (f", as {_sun_move(turn)}" if by_sun != was else ""), [
+            key for each in causes for key in each.signals
+        ]
+
+    def _is_optimal_before(self, what: str) -> bool:
+        found = self._optimum(*self.old).at(self._turn.before.renewable_mw)
+        return bool(getattr(found, what) == getattr(self._turn.was, what))
+
+    def _dispatch_with(self, factors: tuple[_Factor, ...]) -> Dispatch:
+        """The optimum at the new renewable output, had only these factors changed."""
+        if factors not in self._tried:
+            terms = list(self.old)
+            for factor in factors:
+                terms[factor.term] = terms[factor.term]._replace(
+                    **dict(zip(factor.fields, _values(self.new, factor), strict=True))
+                )
+            self._tried[factors] = self._optimum(*terms).at(self._turn.after.renewable_mw)
+        return self._tried[factors]
+
+
+def transitions(turns: Iterable[Turn], *, is_threshold_policy: bool) -> Iterator[tuple[int, str, str, str, str]]:
+    """When, what changed, from what, to what, and why. Any other policy may have reasons of its own."""
+    optimum = lru_cache(64)(Optimum)
+    for turn in turns:
+        inquiry = _Inquiry(turn, optimum)
+        for what in ("mode", "region", "priority"):
             if (was := getattr(turn.was, what)) != (now := getattr(turn.now, what)):
-                text, signals = self._reason(turn, what, old, new)
+                text, signals = inquiry.reason(what, is_threshold_policy=is_threshold_policy)
                 if turn.episodes_before or turn.episodes_after:
                     text = _with_episodes(turn, text, signals)
-                yield what, str(was), str(now), text
-
-    def _reason(
-        self, turn: Turn, what: str, old: tuple[Any, ...], new: tuple[Any, ...]
-    ) -> tuple[str, Sequence[str]]:
-        """The cause in words, and the signals behind it."""
-        was, now, renewable_mw = getattr(turn.was, what), getattr(turn.now, what), turn.after.renewable_mw
-        changed = (
-            [] if old == new else [each for each in _FACTORS if _values(old, each) != _values(new, each)]
-        )
-        if not self._is_threshold_policy and (
-            self._outcome(new, renewable_mw, what) != now
-            or self._outcome(old, turn.before.renewable_mw, what) != was
-        ):
-            return "the policy's plan", [signal for factor in changed for signal in factor.signals]
-        has_sun_moved = renewable_mw != turn.before.renewable_mw
-        by_sun = now if not changed else self._outcome(old, renewable_mw, what) if has_sun_moved else was
-        if by_sun == now:
-            return _crossing(turn, what), [RENEWABLES]
-        if len(changed) > 1:
-            decisive = next(
-                (each for each in changed if self._outcome(_with(old, new, each), renewable_mw, what) == now),
-                None,
-            )
-            needed = (
-                [decisive]
-                if decisive
-                else [
-                    each
-                    for each in changed
-                    if self._outcome(_with(new, old, each), renewable_mw, what) != now
-                ]
-            )
-            changed = needed or changed
-        text = " and ".join(_move(factor, old, new) for factor in changed)
-        if by_sun != was:
-            text += f", as {_sun_move(turn)}"
-        return text, [signal for factor in changed for signal in factor.signals]
-
-    def _outcome(self, terms: tuple[Any, ...], renewable_mw: float, what: str) -> Any:
-        if (optimum := self._optima.get(terms)) is None:
-            if len(self._optima) > 100:
-                self._optima.clear()
-            optimum = self._optima[terms] = Optimum(*terms)
-        return getattr(optimum.at(renewable_mw), what)
+                yield turn.after.interval.start_s, what, str(was), str(now), text
 
 
 def _terms(situation: Situation, dispatch: Dispatch) -> tuple[Any, ...]:
@@ -134,12 +143,6 @@ def _values(terms: tuple[Any, ...], factor: _Factor) -> list[Any]:
     return [getattr(terms[factor.term], field) for field in factor.fields]
 
 
-def _with(terms: tuple[Any, ...], donor: tuple[Any, ...], factor: _Factor) -> tuple[Any, ...]:
-    """`terms`, with one factor as the donor has it."""
-    swapped = terms[factor.term]._replace(**dict(zip(factor.fields, _values(donor, factor), strict=True)))
-    return (*terms[: factor.term], swapped, *terms[factor.term + 1 :])
-
-
 def _move(factor: _Factor, old: tuple[Any, ...], new: tuple[Any, ...]) -> str:
     before, after = _values(old, factor)[0], _values(new, factor)[0]
     if isinstance(before, tuple) or before == after:
@@ -148,13 +151,7 @@ def _move(factor: _Factor, old: tuple[Any, ...], new: tuple[Any, ...]) -> str:
 
 
 def _figure(value: float) -> str:
-    return (
-        "no limit"
-        if value == inf
-        else f"{value:,.0f}"
-        if abs(value) >= 1000
-        else f"{round(value, 4) + 0.0:.4g}"
-    )
+    return "no limit" if value == inf else f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
 
 
 def _sun_move(turn: Turn) -> str:

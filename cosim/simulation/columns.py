@@ -28,9 +28,7 @@ COLUMNS = {
     "electrolyzer_mw": Column("Electrolyzer", "MW", "Electrolyzer load"),
     "grid_mw": Column("Grid", "MW", "Net import; negative is export"),
     "battery_mw": Column("Battery", "MW", "Discharge; negative is charging"),
-    "below_minimum_mw": Column(
-        "Below minimum", "MW", "How far the units ran below their minimums or downward ramps"
-    ),
+    "below_minimum_mw": Column("Below minimum", "MW", "How far the units ran below their minimums or downward ramps"),
     "water_m3_per_h": Column("Water delivered", "m³/h", "Delivered to the utility"),
     "hydrogen_kg_per_h": Column("Hydrogen delivered", "kg/h", "Delivered to the buyer"),
     "water_shortfall_m3_per_h": Column("Water shortfall", "m³/h", "Short of the quoted minimum"),
@@ -59,17 +57,13 @@ COLUMNS = {
         "Value of power", "¤/MWh", "What one more MWh is worth inside the plant, with store flows held"
     ),
     "reservoir_m3": Column("Reservoir", "m³", "Level at the row's end", "water.reservoir"),
-    "depot_kg": Column(
-        "Depot", "kg", "Level at the row's end, before any truck at that instant", "hydrogen.depot"
-    ),
+    "depot_kg": Column("Depot", "kg", "Level at the row's end, before any truck at that instant", "hydrogen.depot"),
     "battery_mwh": Column("Battery", "MWh", "Level at the row's end", "plant.battery"),
     "water_tank_m3": Column("Water tank", "m³", "Level at the row's end", "plant.water_tank"),
     "hydrogen_tank_kg": Column("Hydrogen tank", "kg", "Level at the row's end", "plant.hydrogen_tank"),
     "water_revenue": Column("Water revenue", "¤", "Deliveries, capacity payments and take-or-pay"),
     "hydrogen_revenue": Column("Hydrogen revenue", "¤", "Deliveries and take-or-pay"),
-    "electricity_cost": Column(
-        "Electricity cost", "¤", "Net of exports; monthly charges fall on the month's last row"
-    ),
+    "electricity_cost": Column("Electricity cost", "¤", "Net of exports; monthly charges fall on the month's last row"),
     "fuel_cost": Column("Fuel cost", "¤", "The thermal unit's fuel"),
     "penalties": Column("Penalties", "¤", "For shortfalls"),
     "other_costs": Column("Other costs", "¤", "Running costs and battery wear"),

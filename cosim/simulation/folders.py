@@ -49,16 +49,12 @@ def staged(folder: str | Path, replaces: Callable[[str], bool] = lambda _: True)
 
 def _commit(scratch: Path, target: Path, replaces: Callable[[str], bool]) -> None:
     new, owned = scratch / "new", _owned(target)
-    written = {
-        path.relative_to(new).as_posix(): _sha256(path) for path in sorted(new.rglob("*")) if path.is_file()
-    }
+    written = {path.relative_to(new).as_posix(): _sha256(path) for path in sorted(new.rglob("*")) if path.is_file()}
     for name in *written, MANIFEST:
         if (target / name).exists() and name not in owned:
             raise InputError(f"{target / name} was not written by cosim. Move it, or choose another folder.")
     old = [
-        name
-        for name in owned
-        if (name in written or name == MANIFEST or replaces(name)) and (target / name).is_file()
+        name for name in owned if (name in written or name == MANIFEST or replaces(name)) and (target / name).is_file()
     ]
     kept = {name: digest for name, digest in owned.items() if name not in old and digest}
     (new / MANIFEST).write_text(json.dumps({"cosim_files": kept | written}, indent=1), encoding="utf-8")
@@ -68,9 +64,7 @@ def _commit(scratch: Path, target: Path, replaces: Callable[[str], bool]) -> Non
     for name in sorted(old, key=lambda name: (name != SUMMARY, name == MANIFEST)):
         is_edited = owned[name] and owned[name] != _sha256(target / name)
         moves.append((target / name, _unused_name(target / name) if is_edited else scratch / "old" / name))
-    moves += [
-        (new / name, target / name) for name in (MANIFEST, *sorted(written, key=lambda name: name == SUMMARY))
-    ]
+    moves += [(new / name, target / name) for name in (MANIFEST, *sorted(written, key=lambda name: name == SUMMARY))]
     done = []
     try:
         for source, destination in moves:

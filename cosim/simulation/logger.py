@@ -1,7 +1,6 @@
 """The record of a run: an array of rows, the turns between them, and events."""
 
 from collections.abc import Iterator
-from functools import reduce
 from struct import Struct
 
 import numpy as np
@@ -12,7 +11,7 @@ from cosim.agents.trader import Event
 from cosim.dispatch.quotes import MODES, PRIORITIES, Dispatch
 from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import Inputs
-from cosim.simulation.causes import Explainer, Turn
+from cosim.simulation.causes import Turn, transitions
 from cosim.simulation.columns import COLUMNS, COSTS, INCOME
 from cosim.timebase import HOUR_S, Floats, on_clock
 
@@ -96,27 +95,14 @@ class Logger:
         words = {
             "time": on_clock(self._inputs.edges_s[: self.rows], self._inputs.window.zone),
             "mode": pd.Categorical.from_codes(columns["mode"].astype(int), pd.Index(MODES)),
-            "priority": pd.Categorical.from_codes(
-                columns["hydrogen_first"].astype(int), pd.Index(PRIORITIES)
-            ),
+            "priority": pd.Categorical.from_codes(columns["hydrogen_first"].astype(int), pd.Index(PRIORITIES)),
             "region": columns["region"].astype(np.int64),
         }
-        present = [
-            name
-            for name, column in COLUMNS.items()
-            if not column.needs
-            or reduce(lambda table, key: getattr(table, key, None), column.needs.split("."), scenario)
-        ]
-        return pd.DataFrame(
-            {name: words[name] if name in words else columns[name] for name in present}, copy=False
-        )
+        present = [name for name, column in COLUMNS.items() if not column.needs or scenario._table(column.needs)]
+        return pd.DataFrame({name: words[name] if name in words else columns[name] for name in present}, copy=False)
 
-    def transitions(self, explainer: Explainer) -> pd.DataFrame:
-        rows = [
-            (turn.after.interval.start_s, *change)
-            for turn in self._turns
-            for change in explainer.transitions(turn)
-        ]
+    def transition_table(self, *, is_threshold_policy: bool) -> pd.DataFrame:
+        rows = list(transitions(self._turns, is_threshold_policy=is_threshold_policy))
         return self._timed(pd.DataFrame(rows, columns=["time", "what", "from", "to", "cause"], dtype=object))
 
     def event_table(self, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -136,6 +122,4 @@ class Logger:
             totals = np.append(0.0, np.cumsum(columns[column] * columns["hours"]))
             for first, last in flips.reshape(-1, 2).tolist():
                 hours = float(edges_s[last] - edges_s[first]) / HOUR_S
-                yield Event(
-                    int(edges_s[first]), hours, what, name, f"{totals[last] - totals[first]:,.1f} {words}"
-                )
+                yield Event(int(edges_s[first]), hours, what, name, f"{totals[last] - totals[first]:,.1f} {words}")

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import mesa
-import numpy as np
 import simpy
 
 from cosim.agents.buyer import HYDROGEN, WATER, BuyerAgent
@@ -24,7 +23,6 @@ from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.plant import POLICIES
 from cosim.simulation.carbon import carbon_summary
-from cosim.simulation.causes import Explainer
 from cosim.simulation.logger import Logger
 from cosim.simulation.result import Result, bill_table, bill_totals, header
 from cosim.simulation.summary import inexact_bound_reasons, outcome_warnings, totals
@@ -51,6 +49,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         except InputError as error:
             raise InputError(f"{inputs.scenario._source}: {error}") from None
         self._clock = simpy.Environment(inputs.window.start_s)
+        self.running = True
         self._steps_done = 0
         self._schedule_events()
         self._failure: BaseException | None = None
@@ -68,7 +67,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         return Result(
             self._inputs.scenario,
             self.logger.timeseries(columns) if not self.running else self.logger.timeseries(columns).copy(),
-            self.logger.transitions(Explainer(is_threshold_policy=self._is_threshold_policy)),
+            self.logger.transition_table(is_threshold_policy=self._is_threshold_policy),
             self.logger.event_table(columns),
             bill_table(self.grid.bills) if self._inputs.tariff_file else None,
             self._summary(columns),
@@ -76,10 +75,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
 
     def _add_agents(self, policy: Policy | None) -> None:
         inputs, scenario = self._inputs, self._inputs.scenario
-        names = {
-            key: getattr(getattr(scenario, key), "agent", None)
-            for key in ("plant", "grid", "water", "hydrogen")
-        }
+        names = {key: getattr(getattr(scenario, key), "agent", None) for key in ("plant", "grid", "water", "hydrogen")}
 
         def kind(key: str, base: Any) -> Any:
             return load_class(inputs.files, f"{key}.agent", names[key], base)
@@ -90,15 +86,11 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         self.hydrogen_buyer: BuyerAgent = kind("hydrogen", BuyerAgent)(self, inputs, HYDROGEN)
         self.plant.policy = policy or self._policy(scenario.plant.policy_name)
         self._is_threshold_policy = type(self.plant.policy) is Policy and not names["plant"]
-        self._has_user_code = (
-            bool(policy) or scenario.plant.policy_name not in POLICIES or any(names.values())
-        )
+        self._has_user_code = bool(policy) or scenario.plant.policy_name not in POLICIES or any(names.values())
 
     def _policy(self, name: str) -> Policy:
         if name not in POLICIES[1:]:
-            return load_class(
-                self._inputs.files, "plant.policy", None if name in POLICIES else name, Policy
-            )()
+            return load_class(self._inputs.files, "plant.policy", None if name in POLICIES else name, Policy)()
         settings, (start_s, end_s, _) = self._inputs.scenario.plant.lookahead, self._inputs.window
         ask = partial(self._gather_forecasts, Forecaster(self._inputs, all_seeing=name == "foresight"))
         shared = (self.plant._equipment, ask, self.logger.events.append)
@@ -106,9 +98,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             return Foresight(*shared, end_s - start_s, end_s - start_s)
         return Lookahead(*shared, settings.horizon, settings.replan or settings.horizon // 2)
 
-    def _gather_forecasts(
-        self, forecaster: Forecaster, now_s: int, horizon_s: int
-    ) -> tuple[Seconds, Forecast]:
+    def _gather_forecasts(self, forecaster: Forecaster, now_s: int, horizon_s: int) -> tuple[Seconds, Forecast]:
         outlook = forecaster.outlook(now_s, horizon_s)
         return outlook.edges_s, Forecast(
             outlook.hours,
@@ -143,7 +133,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
 
         def at(time_s: int, action: Callable[[], None]) -> None:
             self._clock.timeout(max(time_s - start_s, 0)).callbacks.append(
-                lambda _: self._failure or action()
+                lambda _: None if self._failure else action()
             )
 
         if inputs.tariff_file or self.water_utility._contract or self.hydrogen_buyer._contract:
@@ -173,13 +163,8 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             self._failure = error
 
     def _intervals(self) -> Iterator[tuple[Interval, int]]:
-        edges_s, step_edges_s, zone = (
-            self._inputs.edges_s,
-            self._inputs.step_edges_s,
-            self._inputs.window.zone,
-        )
-        step_ends_s = step_edges_s[np.searchsorted(step_edges_s, edges_s[:-1], side="right")]
-        rows = zip(edges_s.data, edges_s[1:].data, step_ends_s.data, strict=False)
+        edges_s, zone = self._inputs.edges_s, self._inputs.window.zone
+        rows = zip(edges_s.data, edges_s[1:].data, self._inputs.step_ends_s(edges_s[:-1]).data, strict=False)
         for row, (start_s, end_s, step_end_s) in enumerate(rows):
             yield (
                 Interval(row, start_s, (end_s - start_s) / HOUR_S, (step_end_s - start_s) / HOUR_S, zone),
@@ -199,9 +184,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             dispatch = plant.dispatch(situation)
         water_share, hydrogen_share = plant._availability
         electricity = grid.settle(interval, power, dispatch.grid_mw)
-        for_water, water_penalty, water_short = utility.settle(
-            interval, water, dispatch.water_m3_per_h, water_share
-        )
+        for_water, water_penalty, water_short = utility.settle(interval, water, dispatch.water_m3_per_h, water_share)
         for_hydrogen, penalty, hydrogen_short = buyer.settle(
             interval, hydrogen, dispatch.hydrogen_kg_per_h, hydrogen_share
         )
@@ -271,30 +254,25 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             **totals(inputs, columns),
             "water_unmet_m3": self.water_utility.unmet,
             "hydrogen_unmet_kg": self.hydrogen_buyer.unmet,
-            "lowest_reservoir_m3": self.water_utility._lowest_level
-            if self.water_utility._has_stock
-            else None,
+            "lowest_reservoir_m3": self.water_utility._lowest_level if self.water_utility._has_stock else None,
             "lowest_depot_kg": self.hydrogen_buyer._lowest_level if self.hydrogen_buyer._has_stock else None,
             "bill": bill_totals(self.grid.bills) if inputs.tariff_file else None,
             "ledgers": {
-                name: dict(getattr(self, name).ledger)
-                for name in ("plant", "grid", "water_utility", "hydrogen_buyer")
+                name: dict(getattr(self, name).ledger) for name in ("plant", "grid", "water_utility", "hydrogen_buyer")
             },
             "carbon": carbon_summary(inputs, columns),
             "files": inputs.file_hashes(),
         }
-        warnings = [*self.logger.warnings, *outcome_warnings(inputs, summary), *self._plan_warnings()]
+        warnings = [*self.logger.warnings, *outcome_warnings(inputs, summary), *self._plan_warnings(summary)]
         return summary | {"warnings": list(dict.fromkeys(warnings))}
 
-    def _plan_warnings(self) -> Iterator[str]:
+    def _plan_warnings(self, summary: dict[str, Any]) -> Iterator[str]:
         if failures := sum(event.what == "fallback" for event in self.logger.events):
             yield f"The solver found no plan {failures} time(s), so the threshold policy ran instead; see the events."
         if isinstance(policy := self.plant.policy, Foresight):
-            reasons = list(inexact_bound_reasons(self._inputs))
+            reasons = list(inexact_bound_reasons(self._inputs, summary))
             reasons += (
-                []
-                if policy.is_exact
-                else ["inverted or negative prices reward running the meter or battery both ways"]
+                [] if policy.is_exact else ["inverted or negative prices reward running the meter or battery both ways"]
             )
             reasons += ["users' agents quote their own terms"] if self._has_user_code else []
             if reasons:

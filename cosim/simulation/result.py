@@ -50,9 +50,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
         summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8-sig"))
         is_newer, _ = summary["format_version"] > FORMAT_VERSION, summary["kind"]
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder} holds no finished cosim result. Name a folder with cosim's {SUMMARY}."
-        ) from None
+        raise InputError(f"{folder} holds no finished cosim result. Name a folder with cosim's {SUMMARY}.") from None
     if is_newer:
         raise InputError(f"{path} has format version {summary['format_version']}. Upgrade cosim to open it.")
     return summary
@@ -133,9 +131,7 @@ class Result:
                 "Time series": self.timeseries,
                 "Transitions": self.transitions,
             }
-            write_workbook(
-                folder / "result.xlsx", self.summary, sheets | {"Events": self.events, "Bills": self.bills}
-            )
+            write_workbook(folder / "result.xlsx", self.summary, sheets | {"Events": self.events, "Bills": self.bills})
         (folder / "scenario.toml").write_text(scenario_text(self.scenario), encoding="utf-8")
         write_json(self.summary, folder / SUMMARY)
 
@@ -148,12 +144,10 @@ class Result:
         if "profit" not in rows or not all(
             isclose(rows[name].sum(), summary[name], abs_tol=0.01) for name in ("hours", "profit")
         ):
-            raise InputError(
-                f"{folder / 'timeseries.csv'} no longer adds up to {SUMMARY}. Run the scenario again."
-            )
-        kinds = {
-            "mode": pd.CategoricalDtype(MODES),
-            "priority": pd.CategoricalDtype(PRIORITIES),
+            raise InputError(f"{folder / 'timeseries.csv'} no longer adds up to {SUMMARY}. Run the scenario again.")
+        kinds: dict[str, Any] = {
+            "mode": pd.CategoricalDtype(list(MODES)),
+            "priority": pd.CategoricalDtype(list(PRIORITIES)),
             "region": np.int64,
         }
         return cls(

@@ -31,9 +31,7 @@ def totals(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]:
     hours, modes = columns["hours"], columns["mode"].astype(int)
     import_mwh = np.maximum(columns["grid_mw"], 0) * hours
     step = np.searchsorted(inputs.calendar_edges_s, inputs.edges_s[: len(hours)], side="right") - 1
-    step_import_mw = np.bincount(step, import_mwh) / (
-        np.diff(inputs.calendar_edges_s)[: step[-1] + 1] / HOUR_S
-    )
+    step_import_mw = np.bincount(step, import_mwh) / (np.diff(inputs.calendar_edges_s)[: step[-1] + 1] / HOUR_S)
     moves = np.bincount(modes[:-1] * 3 + modes[1:], minlength=9).reshape(3, 3) * (1 - np.eye(3, dtype=int))
     return {
         "hours": float(hours.sum()),
@@ -62,6 +60,13 @@ def outcome_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
         buyer, missing = getattr(scenario, good), summary[f"{good}_shortfall_{unit}"]
         if missing > 0.05 and buyer.shortfall_penalty is None:
             yield f"The firm {good} minimum was missed by {missing:,.1f} {symbol}. Profit holds no charge for that."
+        stock = "reservoir" if good == "water" else "depot"
+        reserve = getattr(scenario._table(f"{good}.{stock}"), f"reserve_{unit}", 0.0)
+        if missing > 0.05 and reserve and summary[f"lowest_{stock}_{unit}"] < reserve:
+            yield (
+                f"Below its reserve the {stock} asks for the whole deficit in every step, so the {good} shortfall and "
+                f"any penalty count it repeatedly. {good}.max_{unit}_per_h caps that; unmet demand counts once."
+            )
     if summary["below_minimum_mwh"] > 0.005:
         yield f"Units ran {summary['below_minimum_mwh']:,.2f} MWh below their minimum set points; see the events."
     if (bill := summary.get("bill")) and scenario.plant.policy_name == "threshold":
@@ -74,16 +79,26 @@ def outcome_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
             )
 
 
-def inexact_bound_reasons(inputs: Inputs) -> Iterator[str]:
+def inexact_bound_reasons(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
     """What the whole-run plan of `foresight` only approximates."""
     scenario = inputs.scenario
-    stocks = (scenario.water.reservoir, scenario.hydrogen.depot if scenario.hydrogen else None)
-    if any(stock and stock.price_factor for stock in stocks):
-        yield "a buyer's price follows its level"
-    if any(stocks[1:]) and inputs.trucks:
-        yield "the depot's minimum jumps after each truck"
+    for good, unit, stock_name in ("water", "m3", "reservoir"), ("hydrogen", "kg", "depot"):
+        if (stock := scenario._table(f"{good}.{stock_name}")) is None:
+            continue
+        if stock.price_factor:
+            yield f"the {good} price follows the {stock_name}'s level"
+        elif (
+            summary[f"{good}_shortfall_{unit}"]
+            or inputs.signals[f"{good}.min_{unit}_per_h"].any()
+            or getattr(stock, "pickups", [])
+        ):
+            yield f"the {good} minimum follows the {stock_name}'s level"
+    if summary["below_minimum_mwh"] or (summary["water_shortfall_m3"] and scenario.water.shortfall_penalty is None):
+        yield "a firm minimum is out of reach at times"
     contracts = [buyer.contract for buyer in (scenario.water, scenario.hydrogen) if buyer]
-    if any(contracts):
+    ledgers = summary["ledgers"].values()
+    has_shortfall = summary["water_shortfall_m3"] or summary["hydrogen_shortfall_kg"]
+    if any(ledger.get("take_or_pay") for ledger in ledgers) or (any(contracts) and has_shortfall):
         yield "contract payments depend on a whole period"
     if (
         (electrolyzer := scenario.plant.electrolyzer)

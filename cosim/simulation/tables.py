@@ -29,11 +29,10 @@ def from_text(cell: str) -> str:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    texts = [name for name in table if table[name].dtype.kind == "O" and table[name].dtype != "category"]
+    texts = [name for name in table.columns if table[name].dtype.kind == "O" and table[name].dtype != "category"]
     if texts:
         escaped = {
-            name: table[name].map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
-            for name in texts
+            name: table[name].map(lambda cell: as_text(cell) if isinstance(cell, str) else cell) for name in texts
         }
         safe = _with_iso_times(table).assign(**escaped).rename(columns=lambda name: as_text(str(name)))
         # Excel reads UTF-8 only after a byte order mark.
@@ -58,25 +57,22 @@ def _with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
     wall_s = wall_seconds(times_s, table["time"].dt.tz)
     _, firsts, which = np.unique(wall_s - times_s, return_index=True, return_inverse=True)
     offsets = np.array([table["time"].iloc[first].isoformat()[19:] for first in firsts])
-    return table.assign(
-        time=np.char.add(np.datetime_as_string(wall_s.astype("datetime64[s]")), offsets[which])
-    )
+    return table.assign(time=np.char.add(np.datetime_as_string(wall_s.astype("datetime64[s]")), offsets[which]))
 
 
 def read_csv(path: Path, texts: Iterable[str] = (), zone: tzinfo | None = None) -> pd.DataFrame:
     """A table that `write_csv` wrote. `texts` names its text columns; all others but `time` are numbers."""
+    import pyarrow
+    from pyarrow import csv
+
+    kinds = dict.fromkeys((*texts, "time"), pyarrow.string())
     try:
-        names = list(pd.read_csv(path, nrows=0, encoding="utf-8-sig").columns)
-        kinds: dict[Any, Any] = {name: str if name in (*texts, "time") else float for name in names}
-        blanks = {name: [""] for name, kind in kinds.items() if kind is float}
-        table = pd.read_csv(
+        table: pd.DataFrame = csv.read_csv(
             path,
-            dtype=kinds,
-            encoding="utf-8-sig",
-            keep_default_na=False,
-            na_values=blanks,
-            float_precision="round_trip",
-        )
+            parse_options=csv.ParseOptions(newlines_in_values=True),
+            convert_options=csv.ConvertOptions(column_types=kinds),
+        ).to_pandas()
+        table = table.astype({name: float for name in table.columns if name not in kinds})
         if zone:
             table["time"] = (
                 pd.to_datetime(table["time"], utc=True, format="ISO8601").dt.as_unit("s").dt.tz_convert(zone)

@@ -32,9 +32,7 @@ def write_workbook(path: Path, summary: dict[str, Any], tables: Mapping[str, pd.
                 is_wide = name in ("figure", "cause", "detail")
                 sheet.set_column(column, column, 60 if is_wide else max(len(str(name)) + 2, 17))
                 sheet.write_string(0, column, str(name), bold)
-            for row, cells in enumerate(
-                table.iloc[first : first + _ROWS_PER_SHEET].itertuples(index=False), 1
-            ):
+            for row, cells in enumerate(table.iloc[first : first + _ROWS_PER_SHEET].itertuples(index=False), 1):
                 for column, cell in enumerate(cells):
                     if isinstance(cell, str):
                         sheet.write_string(row, column, cell)
@@ -49,9 +47,7 @@ def write_workbook(path: Path, summary: dict[str, Any], tables: Mapping[str, pd.
 def _on_site_clock(table: pd.DataFrame) -> pd.DataFrame:
     """Excel has no time zones, so the offset gets a column of its own."""
     wall = table["time"].dt.tz_localize(None)
-    table = table.assign(
-        time=wall, utc_offset_h=(wall - table["time"].dt.tz_convert(None)).dt.total_seconds() / 3600
-    )
+    table = table.assign(time=wall, utc_offset_h=(wall - table["time"].dt.tz_convert(None)).dt.total_seconds() / 3600)
     return table[["time", "utc_offset_h", *table.columns[1:-1]]]
 
 

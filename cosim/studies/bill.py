@@ -59,9 +59,7 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
     load_edges_s, changes_s = reading.series.edges_s, sheet.tariff.changes_s(window)
     warnings = [*reading.warnings]
 
-    price, price_reading = read_signal(
-        files, sheet.real_time or Signal(value=0.0), POWER_PRICE, window, currency
-    )
+    price, price_reading = read_signal(files, sheet.real_time or Signal(value=0.0), POWER_PRICE, window, currency)
     warnings += price_reading.warnings if price_reading else ()
     if sheet.real_time and sheet.real_time.noise:
         warnings.append(f"{sheet.path}: the noise on its real-time price is left out of this bill.")
@@ -79,9 +77,7 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
     if sheet.tariff.export_rule == "none" and grid_mw.min() < 0:
         warnings.append(f"{sheet.path} allows no exports, but the load has some. They earn nothing.")
     if partial := [month.label for month in billing.months if month.share < 1]:
-        warnings.append(
-            f"The load covers only part of {' and '.join(partial)}, so monthly charges are prorated there."
-        )
+        warnings.append(f"The load covers only part of {' and '.join(partial)}, so monthly charges are prorated there.")
     summary = header("bill", f"{Path(sheet.path).stem} bill", currency) | {
         "tariff": sheet.tariff.name,
         "load": {

@@ -50,25 +50,19 @@ def compare(
     A lone tariff is compared with the scenario's own terms.
     """
     bases = [load_scenario(each) for each in ([scenarios] if isinstance(scenarios, Source) else scenarios)]
-    options = _options(
-        bases, [None, *tariffs] if len(tariffs) == len(bases) == 1 else list(tariffs), policies
-    )
+    options = _options(bases, ["", *tariffs] if len(tariffs) == len(bases) == 1 else tariffs, policies)
     if len(options) < 2:
         raise InputError("There is nothing to compare. Give several scenarios, tariffs or policies.")
     if len(currencies := {base.currency for base in bases}) > 1:
         raise InputError(f"The scenarios are in {listing(sorted(currencies))}. Give them all one currency.")
     files = Files()
     all_inputs = [Inputs(option.scenario, files) for option in options]
-    tick = counter(
-        progress, len(options) + sum(option.first_tariff != at for at, option in enumerate(options))
-    )
+    tick = counter(progress, len(options) + sum(option.first_tariff != at for at, option in enumerate(options)))
     results = [tick(simulate(inputs)) for inputs in all_inputs]
 
     rows: list[dict[str, Any]] = []
     for (name, scenario, first_tariff), result in zip(options, results, strict=True):
-        rows.append(
-            {"option": name} | summary_row(result.summary) | money_changes(result.summary, results[0].summary)
-        )
+        rows.append({"option": name} | summary_row(result.summary) | money_changes(result.summary, results[0].summary))
         rows[-1] |= published(scenario)
         if tariffs:
             first = results[first_tariff]
@@ -90,21 +84,17 @@ def compare(
     return Comparison(table, runs, summary)
 
 
-def _options(
-    bases: list[Scenario], tariffs: list[str | Path | None], policies: Sequence[str]
-) -> list[_Option]:
+def _options(bases: list[Scenario], tariffs: Sequence[str | Path], policies: Sequence[str]) -> list[_Option]:
     options: list[_Option] = []
     seen: Counter[str] = Counter()
-    for base, policy, (number, tariff) in product(bases, policies or [None], enumerate(tariffs or [None])):
+    for base, policy, (number, tariff) in product(bases, policies or [""], enumerate(tariffs or [""])):
         changes = {"seed": bases[0].seed, "plant.policy": policy, "grid.tariff": tariff}
-        scenario = load_scenario(base, {key: value for key, value in changes.items() if value is not None})
+        scenario = load_scenario(base, {key: value for key, value in changes.items() if value != ""})
         tariff_name = Path(tariff).stem if tariff else "own terms" if tariffs else None
         parts = [base.name if len(bases) > 1 else None, policy, tariff_name]
         name = ", ".join(filter(None, parts)) or base.name
         seen[name] += 1
-        options.append(
-            _Option(name if seen[name] == 1 else f"{name} ({seen[name]})", scenario, len(options) - number)
-        )
+        options.append(_Option(name if seen[name] == 1 else f"{name} ({seen[name]})", scenario, len(options) - number))
     return options
 
 
@@ -114,9 +104,5 @@ def _doubts(bases: list[Scenario], all_inputs: list[Inputs], options: list[_Opti
     if len({base.seed for base in bases}) > 1:
         yield f"The scenarios have different seeds. All ran with the first one's, {bases[0].seed}."
     for option, inputs in zip(options, all_inputs, strict=True):
-        if (
-            inputs.tariff_file
-            and inputs.tariff_file.tariff.pays_for_exports
-            and option.scenario.grid.export_price
-        ):
+        if inputs.tariff_file and inputs.tariff_file.tariff.pays_for_exports and option.scenario.grid.export_price:
             yield f"{option.name}: grid.export_price replaces the tariff's own sell rates."

@@ -33,8 +33,7 @@ class _Held(Policy):
         row = self._rows[bisect(self._starts_s, situation.interval.start_s) - 1].tolist()
         set_points_mw, (renewable_mw, curtailed_mw), flows = row[:3], row[3:5], row[5:]
         held = [
-            narrowed(limits, (mw, mw))
-            for limits, mw in zip(ranges_mw(situation.plant), set_points_mw, strict=True)
+            narrowed(limits, (mw, mw)) for limits, mw in zip(ranges_mw(situation.plant), set_points_mw, strict=True)
         ]
         stores = StoreFlows(
             *(
@@ -44,15 +43,9 @@ class _Held(Policy):
         )
         # At token prices the grid and the buyers just take what is left, so no real price moves anything.
         grid = GridQuote(1.0, 1.0, situation.grid.max_import_mw, situation.grid.max_export_mw)
-        water, hydrogen = (
-            Quote(1.0, maximum=quote.maximum) for quote in (situation.water, situation.hydrogen)
-        )
+        water, hydrogen = (Quote(1.0, maximum=quote.maximum) for quote in (situation.water, situation.hydrogen))
         optimum = Optimum(with_ranges(situation.plant, *held), grid, water, hydrogen, stores)
-        used_mw = (
-            min(situation.renewable_mw, renewable_mw - curtailed_mw)
-            if curtailed_mw
-            else situation.renewable_mw
-        )
+        used_mw = min(situation.renewable_mw, renewable_mw - curtailed_mw) if curtailed_mw else situation.renewable_mw
         if (dispatch := optimum.at(used_mw)).below_minimum_mw:
             return optimum.at(situation.renewable_mw)
         return dispatch._replace(curtailed_mw=dispatch.curtailed_mw + situation.renewable_mw - used_mw)

@@ -80,13 +80,11 @@ def thresholds(scenario: Source, at: str | datetime = "0h") -> Thresholds:
         raise InputError(f"at: {reason}.") from None
     if not start_s <= time_s < end_s:
         raise InputError(
-            f"at: {at} is outside the run. Choose a time from {clock_text(start_s, zone)} up to {clock_text(end_s, zone)}."
+            f"at: {at} is outside the run. Choose a time before {clock_text(end_s, zone)}, from its start."
         )
     situation = situation_at(inputs, time_s)
     found = find_thresholds(situation.plant, situation.grid, situation.water, situation.hydrogen)
-    terms = [
-        values for key, values in inputs.signals.items() if not key.startswith(("plant.renewables", "carbon"))
-    ]
+    terms = [values for key, values in inputs.signals.items() if not key.startswith(("plant.renewables", "carbon"))]
     if inputs.tariff_file or any(values.min() != values.max() for values in terms):
         return replace(found, moment=clock_text(time_s, zone))
     return found

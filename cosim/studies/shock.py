@@ -68,9 +68,7 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
                 f"With its set points held the plant would miss {extra:,.0f} {symbol} more of the firm {good} minimum, "
                 "at no charge. The value of re-dispatching leaves that out."
             )
-    recovery = {
-        key.removesuffix("_recovery_hours"): value for key, value in rows[1].items() if "_recovery_" in key
-    }
+    recovery = {key.removesuffix("_recovery_hours"): value for key, value in rows[1].items() if "_recovery_" in key}
     summary = header("shock", scenario.name, scenario.currency) | {
         "baseline_profit": baseline.summary["profit"],
         "shocked_profit": shocked.summary["profit"],
@@ -89,15 +87,13 @@ def _recovery_hours(scenario: Scenario, baseline: Result, result: Result) -> dic
     over_s = max(shock_ends_s[shock_ends_s < ends_s[-1]], default=ends_s[-1] if len(shocks) else ends_s[0])
     hours = {}
     for column in (column for column in LEVELS if column in result.timeseries):
-        owner, store = COLUMNS[column].needs.split(".")
-        capacity = getattr(getattr(getattr(scenario, owner), store), "capacity" + column.removeprefix(store))
+        store = column.rpartition("_")[0]
+        capacity = scenario._table(COLUMNS[column].needs).store().capacity
         usual = np.interp(ends_s, _ends_s(baseline.timeseries), baseline.timeseries[column])
         is_back = (np.abs(result.timeseries[column].to_numpy() - usual) <= RECOVERED_WITHIN * capacity) & (
             ends_s >= over_s
         )
-        hours[f"{store}_recovery_hours"] = (
-            float(ends_s[is_back][0] - over_s) / HOUR_S if is_back.any() else nan
-        )
+        hours[f"{store}_recovery_hours"] = float(ends_s[is_back][0] - over_s) / HOUR_S if is_back.any() else nan
     return hours
 
 

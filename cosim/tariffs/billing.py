@@ -113,9 +113,7 @@ class Billing:
 
         self._check_caps(float(bought_mwh.sum()), billing_demand_mw)
         self._peaks_mw.append(float(demand_mw.max()))
-        self.bills.append(
-            Bill(month.label, energy, credit, demand_tou, demand_flat, fixed, topup, subtotal + topup)
-        )
+        self.bills.append(Bill(month.label, energy, credit, demand_tou, demand_flat, fixed, topup, subtotal + topup))
         return self.bills[-1]
 
     def _climbed(self, mwh: Floats, rate: str, adjustment: Adjustment, billing_demand_mw: float) -> float:
@@ -125,9 +123,7 @@ class Billing:
         for period in np.unique(periods):
             mine, tiers = periods == period, self.tariff.energy[period].tiers
             factor = self.bound_factor(period, self.month, billing_demand_mw)
-            cost = through(tiers, after[mine], factor, rate) - through(
-                tiers, (after - mwh)[mine], factor, rate
-            )
+            cost = through(tiers, after[mine], factor, rate) - through(tiers, (after - mwh)[mine], factor, rate)
             total += float(np.dot(cost, adjustment.scale[rows][mine]))
         return total + float(np.dot(mwh, adjustment.add[rows]))
 
@@ -144,9 +140,7 @@ class Billing:
             left_mwh, total = np.maximum(sign * net_mwh, 0), 0.0
             for period in np.flatnonzero(left_mwh > 0).tolist():
                 factor, mine = self.bound_factor(period, self.month, billing_demand_mw), periods == period
-                mean_rate = (
-                    through(self.tariff.energy[period].tiers, left_mwh.sum(), factor, rate) / left_mwh.sum()
-                )
+                mean_rate = through(self.tariff.energy[period].tiers, left_mwh.sum(), factor, rate) / left_mwh.sum()
                 rates = mean_rate * adjustment.scale[rows][mine] + adjustment.add[rows][mine]
                 total += float(left_mwh[period] * np.average(rates, weights=mwh[mine]))
             totals.append(total)
@@ -159,9 +153,7 @@ class Billing:
         year = month.label[:4]
         share = sum(each.share for each in self.months if each.label[:4] == year) / 12
         paid = [bill.total - bill.minimum_topup for bill in self.bills if bill.month[:4] == year]
-        return max(
-            self.tariff.minimum_per_year * share - sum(max(each, 0.0) for each in [*paid, subtotal]), 0.0
-        )
+        return max(self.tariff.minimum_per_year * share - sum(max(each, 0.0) for each in [*paid, subtotal]), 0.0)
 
     def _check_caps(self, bought_mwh: float, billing_demand_mw: float) -> None:
         used = np.unique(self.energy_period[self.month.rows]).tolist() if self.tariff.energy_caps else []

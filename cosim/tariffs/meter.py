@@ -60,9 +60,7 @@ class Meter:
     def rates_ahead(self, rows: Seconds) -> tuple[Floats, Floats, Floats]:
         """The buy rates, sell rates and netted MWh of later rows, if this month's totals stay as they are."""
         periods = range(len(self.billing.tariff.energy))
-        table = np.array(
-            [[self._rates(period, is_this_month=now) for period in periods] for now in (False, True)]
-        )
+        table = np.array([[self._rates(period, is_this_month=now) for period in periods] for now in (False, True)])
         is_this_month, periods_ahead = rows < self.billing.month.rows.stop, self.billing.energy_period[rows]
         ahead = table[is_this_month.astype(int), periods_ahead]
         return (

@@ -1,0 +1,67 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import command, write
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_run_prints_a_summary_and_writes_to_outputs(tmp_path, capsys):
+    assert command("run paper-full --no-report --set 'name=../[bold]x' --seed 3 --format parquet") == 0
+    said = capsys.readouterr().out
+    assert "75,965" in said and "../[bold]x" in said
+    assert "seed = 3" in (tmp_path / "outputs/bold-x/scenario.toml").read_text()
+    assert (tmp_path / "outputs/bold-x/timeseries.parquet").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("run paper-ful", "Did you mean paper-full?"),
+        ("run paper-full --set water.price", "KEY=VALUE"),
+        ("run paper-full --set water.prize=1", "Did you mean price?"),
+        ("run paper-full --format doc", "doc is no format"),
+        ("run paper-full --no-report --out taken", "taken cannot be written"),
+        ("new x --from nothing", "no example named nothing"),
+        ("bill paper --load absent.csv", "absent.csv"),
+        ("report .", "no finished cosim result"),
+    ],
+)
+def test_bad_input_exits_with_2_and_a_message(tmp_path, capsys, line, words):
+    write(tmp_path, "taken", "a file")
+    assert command(line) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_warnings_go_to_standard_error(capsys):
+    assert command("run night-outage --no-report") == 0
+    assert capsys.readouterr().err.startswith("Warning: Units ran")
+
+
+def test_check_shows_how_a_file_was_read(tmp_path, capsys):
+    write(
+        tmp_path,
+        "p.csv",
+        "Zeit;Preis [ct/kWh]\n" + "".join(f"13.06.2019 {hour:02}:00;{hour},5\n" for hour in range(24)),
+    )
+    assert command("check paper-a --set time.start=2019-06-13 --set grid.import_price.file=p.csv") == 0
+    said = capsys.readouterr().out
+    assert all(
+        word in said for word in ("Preis", "kWh", "Asia/Riyadh", "1h", "minimum 5, mean 120, maximum 235 per MWh")
+    )
+
+
+def test_thresholds_says_when_the_theorem_does_not_hold(capsys):
+    assert command("thresholds paper-a") == command("thresholds paper-a --set grid.import_price=50") == 0
+    inside, outside = capsys.readouterr().out.split("Theorem 1 holds.")
+    assert "73.747" in inside and "outside Theorem 1" in outside
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, cosim.cli.commands; print({'numpy', 'pandas', 'pydantic', 'mesa'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
