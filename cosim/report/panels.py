@@ -18,6 +18,8 @@ from cosim.timebase import HOUR_S, Floats, Seconds, seconds_of
 
 _NOISE = 1e-6
 _MOST_LANES = 6
+# More stripes than this in one view would bury the lines.
+MOST_SHADED = 20
 _STORES = (
     ("Stored water", {"reservoir_m3": colours.WATER, "water_tank_m3": colours.WATER}),
     ("Stored hydrogen", {"depot_kg": colours.HYDROGEN, "hydrogen_tank_kg": colours.HYDROGEN}),
@@ -79,6 +81,12 @@ class Chart:
     zone: tzinfo
     zone_name: str
 
+    @property
+    def shaded_lanes(self) -> list[Lane]:
+        """Those shaded in a view of the whole run."""
+        lanes = [lane for lane in self.lanes if lane.is_shaded]
+        return lanes if sum(len(lane.starts_s) for lane in lanes) <= MOST_SHADED else []
+
 
 def chart_of(subject: Result | ShockStudy) -> Chart:
     if isinstance(subject, ShockStudy):
@@ -109,8 +117,8 @@ def _run_panels(result: Result) -> Iterator[Panel]:
 
     def panel(title: str, columns: dict[str, str], height: float = 0.75) -> Panel:
         traces = _in_use([_trace(result, name, colour) for name, colour in columns.items() if name in rows])
-        # A second line of one colour is told from the first by its dashes.
-        traces[1:] = [replace(each, is_dashed=each.colour == traces[0].colour) for each in traces[1:]]
+        # A second line may have the first's colour, or lie right on it.
+        traces[1:] = [replace(each, is_dashed=True) for each in traces[1:]]
         return Panel(title, _unit(result, next(iter(columns))), traces, height)
 
     yield mode_band(result)

@@ -21,7 +21,7 @@ from cosim.simulation.result import Result
 _PRICES = ["import_price", "export_price", "water_price", "hydrogen_price"]
 _SET_POINTS = ["thermal_mw", "ro_mw", "electrolyzer_mw", "grid_mw", "curtailed_mw"]
 # Prices that hold for less of the run than this stand for it no better than the medians.
-_COMMON_SHARE = 0.1
+_COMMON_SHARE = 0.25
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,10 @@ def amount(value: float) -> str:
     return brief(value) if abs(value) < 10 else number(value)
 
 
+def megawatts(value: float) -> str:
+    return number(value, 3 if VISIBLE / 10 <= value < 1 else 1)
+
+
 def money_digits(*values: float) -> int:
     """Cents matter only where every sum is small."""
     return 2 if VISIBLE <= max(map(abs, values), default=0) < 100 else 0

@@ -7,13 +7,14 @@ import numpy as np
 
 from cosim.report import colours
 from cosim.report.bins import Bins, lane_spans_s, means_note, resolutions, widest_view_s
-from cosim.report.panels import Chart, Panel
+from cosim.report.panels import MOST_SHADED, Chart, Panel
 from cosim.timebase import Floats
 
 
 def chart_data(chart: Chart) -> dict[str, Any]:
     return {
         "colours": {"muted": colours.MUTED, "rule": colours.RULE, "shock": colours.SHOCK, "ink": colours.INK},
+        "mostShaded": MOST_SHADED,
         "lanes": [
             {"label": lane.label, "isShaded": lane.is_shaded, "spans": lane_spans_s(lane, chart.zone)}
             for lane in chart.lanes

@@ -5,7 +5,9 @@
   const chart = document.getElementById("chart");
   const headings = [...document.querySelectorAll("#panels .heading")];
   const PANEL_PX = 115, LANE_PX = 27, GAP_PX = 14, CLOCK_PX = 38, DAY_MS = 864e5;
-  const MOST_SHADED = 200, SHORTEST_VIEW_MS = 6e5;
+  const SHORTEST_VIEW_MS = 6e5;
+
+  const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false, typesetMath: false };
 
   const unpacked = (text) => new Float32Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
   for (const resolution of data.resolutions) {
@@ -89,7 +91,9 @@
 
   // The name stands over the first event in view, unless that would run it off the right edge.
   function laneLabel(lane, at) {
-    const first = ((spansInView(lane)[0]?.[0] ?? 0) * 1000 - view[0]) / (view[1] - view[0]);
+    const [span] = spansInView(lane);
+    if (!span) return [];
+    const first = (span[0] * 1000 - view[0]) / (view[1] - view[0]);
     const x = Math.max(0, Math.min(first, 1 - (7 * lane.label.length) / (chart.parentNode.clientWidth - 76)));
     return {
       text: plain(lane.label), font: { color: data.colours.ink }, showarrow: false, borderpad: 0,
@@ -113,7 +117,7 @@
     const layout = laidOut(rows);
     const traces = rows.flatMap((row, at) => row.traces.map((trace) => ({ ...trace, xaxis: `x${at + 1}`, yaxis: `y${at + 1}` })));
     document.getElementById("resolution").textContent = resolution.note;
-    return Plotly.react(chart, traces, layout, { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false });
+    return Plotly.react(chart, traces, layout, CONFIG);
   }
 
   // The headings are the page's own, so that they wrap on a phone; the panels make room for them.
@@ -136,7 +140,7 @@
       paper_bgcolor: "#fff0", plot_bgcolor: "#fff0", showlegend: false,
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       hovermode: "x", hoverdistance: -1, hoverlabel: { bgcolor: "white", bordercolor: muted, align: "left", font: { color: ink } },
-      annotations: data.lanes.map(laneLabel),
+      annotations: data.lanes.flatMap(laneLabel),
       shapes: [],
     };
     const shaded = data.lanes.filter((lane) => lane.isShaded).flatMap(spansInView);
@@ -152,7 +156,7 @@
           { dtickrange: [27 * DAY_MS, null], value: "%b\n%Y" },
         ],
       };
-      if (at >= firstWithAxis && shaded.length * rows.length <= MOST_SHADED) {
+      if (at >= firstWithAxis && shaded.length <= data.mostShaded) {
         layout.shapes.push(...shaded.map(([from, to]) => ({
           type: "rect", xref: `x${n}`, x0: stamp(from * 1000), x1: stamp(to * 1000), yref: `y${n} domain`, y0: 0, y1: 1,
           layer: "below", fillcolor: shock, opacity: 0.16, line: { width: 0 },

@@ -58,7 +58,7 @@ def profit_by_period(result: Result, by: str | None = None) -> Figure:
     _stack_accounts(axes, totals, "", "vertical")
     axes.plot(totals["profit"], label="Profit", **DIAMOND)
     axes.axhline(0, color=colours.MUTED, linewidth=0.6)
-    axes.set_ylabel(f"{result.summary['currency']} a {by}")
+    axes.set_ylabel(f"Money each {by}, {result.summary['currency']}")
     number_axis(axes.yaxis, 7)
     period_ticks(axes, totals[by].tolist())
     legend_below(figure)

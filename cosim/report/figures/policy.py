@@ -1,6 +1,7 @@
 """Dispatch against renewable output, after the paper's second figure."""
 
 from math import isclose
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from cosim.errors import InputError
 from cosim.report import colours
 from cosim.report.figures.style import WIDTH_IN, number_axis, styled
 from cosim.report.policy import has_units, policy_curve
-from cosim.report.words import MODE_LABELS, joined, number
+from cosim.report.words import MODE_LABELS, joined, megawatts
 from cosim.simulation.columns import COLUMNS
 from cosim.simulation.result import Result
 
@@ -53,7 +54,7 @@ def policy_diagram(result: Result) -> Figure:
     number_axis(axes.yaxis, 7)
     axes.xaxis.grid(False)
     _mark_regions(axes, found.thresholds, top_mw)
-    title = f"The threshold policy at {found.which_prices}:\n{found.prices}"
+    title = f"The threshold policy at {found.which_prices}:\n{fill(found.prices, 115)}"
     figure.text(0.005, 0.99, title, va="top", fontsize=8, color=colours.MUTED, linespacing=1.4)
     figure.legend(handles=handles, loc="lower center", ncols=len(handles))
     return figure
@@ -78,7 +79,7 @@ def _mark_regions(axes: Axes, thresholds: Thresholds, top_mw: float) -> None:
             axes.axvline(from_mw, 0, 1.01 + 0.11 * storey, color=colours.MUTED, linewidth=0.6, clip_on=False, zorder=1)
             label = _threshold_name(thresholds, from_mw)
             box = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
-            axes.text(from_mw, 1.02 + 0.11 * storey, f"{label}{number(from_mw, 1)} MW", va="bottom", bbox=box, **on_top)
+            axes.text(from_mw, 1.02 + 0.11 * storey, f"{label}{megawatts(from_mw)} MW", va="bottom", bbox=box, **on_top)
 
 
 def _threshold_name(thresholds: Thresholds, at_mw: float) -> str:

@@ -125,7 +125,7 @@ def named_rows(axes: Axes, names: Sequence[str]) -> None:
 def period_ticks(axes: Axes, periods: Sequence[str], places: Sequence[int] = ()) -> None:
     """Label some of a row of days, months or years, given as in ISO 8601."""
     pattern = {4: "%Y", 7: "%b\n%Y", 10: "%d %b\n%Y"}[len(periods[0])]
-    stride = -(-len(periods) // 14)
+    stride = -(-len(periods) // (11 if "%d" in pattern else 14))
     labels = [pd.Timestamp(period).strftime(pattern).lstrip("0") for period in periods[::stride]]
     # The year is said once.
     years = [label.partition("\n")[2] for label in labels]

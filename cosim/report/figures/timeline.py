@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import SECONDLY, AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -37,10 +37,9 @@ def time_chart(result: Result | ShockStudy) -> Figure:
         _draw_lanes(stack[0], chart, days)
     for axes, panel in zip(stack[bool(chart.lanes) :], chart.panels, strict=True):
         _draw_panel(axes, panel, bins, days)
-        for lane in chart.lanes:
-            if lane.is_shaded and not panel.is_band:
-                where: Any = {"transform": axes.get_xaxis_transform(), "zorder": 0.1, "linewidth": 0}
-                axes.broken_barh(_bars(chart, lane), (0, 1), color=colours.SHOCK, alpha=0.16, **where)
+        for lane in [] if panel.is_band else chart.shaded_lanes:
+            where: Any = {"transform": axes.get_xaxis_transform(), "zorder": 0.1, "linewidth": 0}
+            axes.broken_barh(_bars(chart, lane), (0, 1), color=colours.SHOCK, alpha=0.16, **where)
     _draw_clock(stack, days)
     start = datetime.fromtimestamp(bins.edges_s[0], UTC)
     label = f"Time from {start.day} {start:%b %Y} ({chart.zone_name}). {means_note(bins)}"
@@ -141,6 +140,7 @@ def _line_style(trace: Trace) -> dict[str, Any]:
 def _draw_clock(stack: list[Axes], days: Floats) -> None:
     """The times are already on the site's clock, so matplotlib must not shift them."""
     locator: Any = AutoDateLocator(UTC, minticks=4, maxticks=13)  # type: ignore[no-untyped-call]
+    locator.maxticks[SECONDLY] = 6
     stack[-1].set_xlim(days[0], days[-1])
     stack[-1].xaxis.set_major_locator(locator)
     ticks = [tick for tick in locator() if days[0] - 1e-8 <= tick <= days[-1] + 1e-8]

@@ -40,7 +40,7 @@ def money(result: Result) -> Iterator[Block]:
         if abs(value) >= VISIBLE
     ]
     if rows:
-        note = "Plus is received and minus is paid. Each agent's ledger holds only its trade with the plant."
+        note = "Plus is received and minus is paid. The other agents book only their trade with the plant."
         yield Table("Ledgers", ["Agent", "Account", currency], rows, note, text_columns=(0, 1))
 
 
@@ -64,7 +64,7 @@ def _by_period(result: Result, digits: int) -> Iterator[Block]:
         f"Money by {by}, {summary['currency']}",
         [by.capitalize(), *(ACCOUNT_LABELS.get(name, "Profit") for name in signs)],
         [[row[by], *(number(sign * row[name], digits) for name, sign in signs.items())] for row in periods],
-        "Costs are negative. Each figure is rounded on its own.",
+        "Costs are negative.",
         has_total=True,
         is_folded=len(totals) > 14,
     )

@@ -21,15 +21,17 @@ def period(result: Result) -> str:
 
 
 def inputs(runs: dict[str, Result]) -> Iterator[Block]:
-    yield Table(
-        "Runs" if len(runs) > 1 else "Run",
-        ["Name", "Period", "Policy", "Seed", "cosim version"],
-        [
-            [name, period(run), *(str(run.summary[key]) for key in ("policy", "seed", "cosim_version"))]
-            for name, run in runs.items()
-        ],
-        text_columns=range(5),
-    )
+    facts = {
+        "Period": [period(run) for run in runs.values()],
+        **{
+            label: [str(run.summary[key]) for run in runs.values()]
+            for key, label in (("policy", "Policy"), ("seed", "Seed"), ("cosim_version", "cosim version"))
+        },
+    }
+    if shared := [[label, values[0]] for label, values in facts.items() if len(set(values)) == 1]:
+        yield Table("All runs" if len(runs) > 1 else "The run", [], shared, text_columns=(0, 1))
+    if own := {label: values for label, values in facts.items() if len(set(values)) > 1}:
+        yield Table("Each run", ["Option", *own], list(zip(runs, *own.values(), strict=True)), text_columns=range(5))
     yield from file_table({path: sha for run in runs.values() for path, sha in run.summary["files"].items()})
     for name, run in runs.items():
         yield Listing("The scenario as run" + f": {name}" * (len(runs) > 1), scenario_text(run.scenario))

@@ -22,6 +22,7 @@ from cosim.report.words import (
     counted,
     isolated,
     joined,
+    megawatts,
     moment,
     money_digits,
     number,
@@ -116,7 +117,7 @@ def _operation_findings(result: Result) -> Iterator[str]:
     yield f"It {joined(shares)} of the time" + (f", with {counted(changes, 'change')} of mode." if changes else ".")
     trade = []
     if summary["import_mwh"] >= VISIBLE:
-        peak = f"at most {number(summary['peak_import_mw'], 1)} MW over a step"
+        peak = f"at most {megawatts(summary['peak_import_mw'])} MW over a step"
         trade.append(f"bought {amount(summary['import_mwh'])} MWh from the grid ({peak})")
     if summary["export_mwh"] >= VISIBLE:
         trade.append(f"sold {amount(summary['export_mwh'])} MWh to the grid")
@@ -138,12 +139,12 @@ def time_picture(subject: Result | ShockStudy) -> Picture:
     chart = chart_of(subject)
     result = subject.runs["shocked"] if isinstance(subject, ShockStudy) else subject
     rows, edges_s = result.timeseries, row_edges_s(result)
-    notes = ["Shocks are shaded."] if any(lane.is_shaded for lane in chart.lanes) else []
+    notes = ["Shocks are shaded."] if chart.shaded_lanes else []
     if subject is result:
         notes.append("The value of power is what one more MWh is worth inside the plant.")
         notes += [
             f"The {column.label.lower()} is {brief(rows[name].iloc[0], 4)} "
-            f"{isolated(column.unit_in(result.summary['currency']))} throughout."
+            f"{column.unit_in(isolated(result.summary['currency']))} throughout."
             for name in ("water_price", "hydrogen_price")
             if (column := COLUMNS[name]) and rows[name].nunique() == 1 and rows[name].iloc[0]
         ]
@@ -171,13 +172,13 @@ def event_table(result: Result, file: str) -> Iterator[Table]:
             rows,
             note if len(events) > MOST_ROWS else "",
             text_columns=(0, 1, 2, 4),
-            is_folded=len(events) > 8,
+            is_folded=len(events) > 8 or bool(is_routine.all()),
         )
 
 
 def _policy(result: Result) -> Iterator[Block]:
     found, summary = policy_curve(result), result.summary
-    thresholds, unit = found.thresholds, isolated(f"{summary['currency']}/MWh")
+    thresholds, unit = found.thresholds, f"{isolated(summary['currency'])}/MWh"
     values = {"RO": thresholds.ro_value, "the electrolyzer": thresholds.hydrogen_value}
     worth = [f"{number(value, 2)} {unit} in {name}" for name, value in values.items() if value is not None]
     if worth:
@@ -207,7 +208,7 @@ def _policy(result: Result) -> Iterator[Block]:
         [
             [
                 f"{span.first.region}, {MODE_LABELS[span.first.mode].lower()}",
-                number(span.from_mw, 1) + (" and up" if span.to_mw == inf else f" to {number(span.to_mw, 1)}"),
+                megawatts(span.from_mw) + (" and up" if span.to_mw == inf else f" to {megawatts(span.to_mw)}"),
                 span.description[0].upper() + span.description[1:],
             ]
             for span in thresholds.spans

@@ -96,7 +96,8 @@ def _shock_findings(study: ShockStudy, digits: int) -> Iterator[str]:
     effect = f"{'rises' if change > 0 else 'falls'} by {number(abs(change), digits)} {currency}"
     if baseline["profit"] > abs(change):
         effect += f", or {percent(abs(change) / baseline['profit'])}"
-    yield f"With {names}, profit {effect if change else 'does not change'}. {_largest(summary, digits, currency)}"
+    effect = effect if change else "does not change"
+    yield f"With {names}, the plant's profit {effect}. {_largest(summary, digits, currency)}"
     for key, (label, unit) in MISSED.items():
         if max(shocked[key], baseline[key]) >= VISIBLE:
             yield f"{label}: {amount(shocked[key])} {unit} with the shocks, {amount(baseline[key])} {unit} without."
@@ -153,7 +154,7 @@ def comparison_page(study: Comparison) -> Page:
         sections(
             {
                 "Ranking": [Picture("profit-ranking", "", figures.profit_ranking(study)), ranking],
-                "Money": [*differences, *_money_table(table, "option", currency), *_tariffs(table, currency)],
+                "Money": [*differences, *_money_table(table, "option", currency), *_tariffs(table, currency, against)],
                 "Against the paper": [*_published(table, currency), *summary["notes"]],
                 "Operation": _operation(table, "option", {}, ""),
                 "Inputs": inputs(study.runs),
@@ -184,9 +185,13 @@ def _comparison_findings(study: Comparison, digits: int) -> Iterator[str]:
 
 def _largest(changes: dict[str, Any], digits: int, currency: str) -> str:
     effects = {name: round(sign * changes[f"{name}_change"], digits) for name, sign in SIGNS.items()}
-    names = sorted((name for name in effects if effects[name]), key=lambda name: -abs(effects[name]))[:2]
-    parts = [f"{ACCOUNT_WORDS[name]} ({number(effects[name], digits, signed=True)} {currency})" for name in names]
-    return f"The largest effect on profit comes from {', then '.join(parts)}." if parts else ""
+    ranked = sorted(effects, key=effects.__getitem__)
+    parts = [
+        f"{verb} most on {ACCOUNT_WORDS[name]} ({number(effects[name], digits, signed=True)} {currency})"
+        for verb, name, side in (("gains", ranked[-1], 1), ("loses", ranked[0], -1))
+        if side * effects[name] > 0
+    ]
+    return f"It {joined(parts)}." if parts else ""
 
 
 def _has_changes(table: pd.DataFrame) -> bool:
@@ -204,16 +209,16 @@ def _money_table(table: pd.DataFrame, names: str, currency: str) -> Iterator[Tab
         for name, sign in _MONEY_SIGNS.items()
         if name == "profit" or table[name].round(2).any()
     ]
-    note = "Costs are negative. Each figure is rounded on its own."
+    note = "Costs are negative."
     return side_by_side(f"From revenue to profit, {currency}", table[names].tolist(), rows, note, has_total=True)
 
 
-def _tariffs(table: pd.DataFrame, currency: str) -> Iterator[Table]:
+def _tariffs(table: pd.DataFrame, currency: str, against: str) -> Iterator[Table]:
     names, digits = table["option"].tolist(), money_digits(*table["profit"])
     if "gain_from_prices" in table:
         gains = {"gain_from_prices": "From its prices alone", "gain_from_redispatch": "From dispatching again"}
         rows = [_line(label, table[key], digits, signed=True) for key, label in gains.items()]
-        note = "Against the first tariff. Prices alone: the first tariff's dispatch, billed under this one."
+        note = f"Gains are {against}'s tariff. Prices alone: the dispatch under that tariff, billed under this one."
         yield from side_by_side(f"What each tariff gains, {currency}", names, rows, note)
     if table["bill_total"].notna().any():
         rows = [

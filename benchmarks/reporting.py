@@ -1,0 +1,21 @@
+"""Time to write an hourly year's report, and the size of its page."""
+
+import tempfile
+import time
+
+import cosim
+
+
+def measure() -> list[tuple[str, str]]:
+    result = cosim.run("dhahran-year")
+    with tempfile.TemporaryDirectory() as folder:
+        # The first report in a process, which also pays for importing matplotlib, as `cosim run` does.
+        started = time.perf_counter()
+        page = cosim.write_report(result, folder)
+        seconds, megabytes = time.perf_counter() - started, page.stat().st_size / 1e6
+    return [("An hourly year's report", f"{seconds:.1f} s"), ("Its report.html", f"{megabytes:.1f} MB")]
+
+
+if __name__ == "__main__":
+    for label, figure in measure():
+        print(f"{label}: {figure}")

@@ -1,0 +1,115 @@
+"""What the charts show."""
+
+from datetime import UTC, datetime
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+
+import cosim
+from cosim.report.bins import Bins, resolutions
+from cosim.report.panels import chart_of, row_edges_s
+from cosim.report.policy import policy_curve
+from tests.helpers import BATTERY, refusal, scenario, shock
+
+
+def panel(chart, title):
+    return next(each for each in chart.panels if each.title.startswith(title))
+
+
+def clock(wall_s):
+    return f"{datetime.fromtimestamp(wall_s, UTC):%d %H:%M}"
+
+
+@pytest.mark.parametrize(
+    ("name", "titles", "stacked"),
+    [
+        ("paper-pv", [], ["Renewables used", "Export"]),
+        ("paper-ro-pv", ["Water delivered"], ["Renewables used", "RO", "Export"]),
+    ],
+)
+def test_units_left_out_leave_no_empty_panel(name, titles, stacked):
+    panels = chart_of(cosim.run(name)).panels
+    assert [each.title for each in panels[3:]] == titles
+    assert [trace.label for trace in panels[2].traces] == stacked
+
+
+def test_the_power_stacks_balance_and_a_store_starts_at_its_initial_level():
+    chart = chart_of(cosim.run(scenario("three-modes", time__duration="1d", plant__battery=BATTERY)))
+    traces = [each for each in panel(chart, "Power supplied").traces if each.label != "Curtailed"]
+    assert sum(each.values * (1 if each.shape == "above" else -1) for each in traces) == pytest.approx(0, abs=1e-4)
+    assert panel(chart, "Stored energy").traces[0].values[0] == BATTERY["initial_mwh"]
+
+
+def test_a_short_spike_survives_every_aggregation():
+    spike = shock("grid.import_price", "1000h", "5min", set=5000)
+    result = cosim.run(scenario(time__duration="60d", time__step="5min", shocks=[spike]))
+    chart = chart_of(result)
+    assert [bins.name for bins in resolutions(chart)] == ["hourly", "daily"]
+    for bins in resolutions(chart):
+        means, (_, highs) = bins.drawn(panel(chart, "Power prices").traces[0])
+        assert means.max() < 600 and highs.max() == 5000
+        water = bins.drawn(panel(chart, "Water delivered").traces[0]).values
+        assert np.dot(water, np.diff(bins.edges_s)) / 3600 == pytest.approx(result.summary["water_m3"])
+    prices = next(axes for axes in cosim.figures.time_chart(result).axes if "prices" in axes.get_title("left"))
+    assert prices.get_ylim()[1] >= 5000
+
+
+@pytest.mark.parametrize(
+    ("start", "edges"),
+    [
+        (datetime(2025, 3, 30, 1), ["30 01:00", "30 03:00", "30 04:00", "30 05:00"]),
+        (datetime(2025, 10, 26, 1), ["26 01:00", "26 02:00", "26 03:00"]),
+    ],
+)
+def test_bins_follow_the_clock_when_it_changes(start, edges):
+    last_hour = shock("grid.import_price", "2h", "1h", set=900)
+    changes = {"time__start": start, "time__duration": "3h", "time__timezone": "Europe/Berlin"}
+    result = cosim.run(scenario(shocks=[last_hour], **changes))
+    chart = chart_of(result)
+    for name in "", "hourly":
+        bins = Bins(row_edges_s(result), chart.zone, name)
+        assert list(map(clock, bins.edges_s)) == edges
+        means, extremes = bins.drawn(panel(chart, "Power prices").traces[0])
+        assert (extremes[1] if extremes else means)[-1] == 900
+
+
+def test_only_rows_that_lie_on_the_policy_are_marked():
+    assert len(policy_curve(cosim.run("paper-full")).rows) == 24
+    shocks = [shock("plant.ro.availability", "10h", "2h", set=0.5), shock("grid.import_price", "0h", "3h", set=130)]
+    found = policy_curve(cosim.run(scenario(shocks=shocks)))
+    assert found.which_prices == "the run's most common prices"
+    assert set(range(24)) - set(found.rows.index) == {0, 1, 2, 10, 11}
+    assert policy_curve(cosim.run(scenario(plant__policy="lookahead"))).rows.empty
+
+
+def test_the_policy_diagram_marks_the_papers_thresholds():
+    texts = [text.get_text() for text in cosim.figures.policy_diagram(cosim.run("paper-full")).axes[0].texts]
+    export_mw = cosim.thresholds("paper-full").thresholds_mw["export threshold"]
+    assert f"Export threshold\n{export_mw:.1f} MW" in texts
+    assert "no unit" in refusal(cosim.figures.policy_diagram, cosim.run("paper-pv"))
+
+
+def test_the_mode_map_puts_noon_at_noon_all_year(report):
+    picture = cosim.figures.mode_map(cosim.load_result(report("year"))).axes[0].images[0].get_array()
+    is_export = (picture == mpl.colors.to_rgb(cosim.report.colours.EXPORT)).all(axis=2)
+    assert is_export.shape == (24, 365)
+    assert is_export[9:14].all() and is_export.sum() == 5 * 365
+
+
+def test_the_profit_map_parts_the_priorities(report):
+    sweep = cosim.load_result(report("sweep"))
+    axes = cosim.figures.profit_map(sweep).axes[0]
+    assert axes.images[0].get_array()[2, 1] == sweep.points["profit_mean"].iloc[-1]
+    # Hydrogen goes first from 3.7 a kg at a water price of 0.4, and from 7.3 at 0.8.
+    middles = {tuple(edge.mean(axis=0)) for edge in axes.collections[0].get_segments()}
+    assert middles == {(0, 0.5), (0.5, 1), (1, 1.5)}
+    assert "water.price" in refusal(cosim.figures.profit_curve, sweep, "water.prize")
+
+
+def test_figures_neither_take_nor_change_the_users_settings():
+    with mpl.rc_context({"text.usetex": True, "font.size": 30}):
+        figure = cosim.figures.profit_waterfall(cosim.run("paper-full"))
+        assert mpl.rcParams["font.size"] == 30 and mpl.rcParams["text.parse_math"]
+    assert not figure.axes[0].xaxis.label.get_usetex()
+    assert figure.canvas.manager is None

@@ -1,0 +1,175 @@
+"""What the pages say, against the saved summaries."""
+
+import re
+
+import pytest
+
+import cosim
+from cosim.report.pages.blocks import Table
+from cosim.report.pages.run import run_page
+from cosim.report.pages.studies import comparison_page
+from cosim.report.words import brief, moment, number, percent
+from tests.helpers import RESERVOIR, refusal, scenario, shock, write
+from tests.report.reading import HOSTILE, shown, summary_of, table_of, text_of, tiles_of
+
+
+def tables(page):
+    return {each.title: each for blocks in page.sections.values() for each in blocks if isinstance(each, Table)}
+
+
+def test_a_runs_numbers_are_the_summarys(report):
+    folder = report("run")
+    summary = summary_of(folder)
+    assert tiles_of(folder) == {
+        "Profit": shown(summary["profit"]),
+        "Water delivered": shown(summary["water_m3"]),
+        "Hydrogen delivered": shown(summary["hydrogen_kg"]),
+        "Not delivered": "None",
+    }
+    signs = {"water_revenue": 1, "hydrogen_revenue": 1, "electricity_cost": -1, "fuel_cost": -1, "profit": 1}
+    assert table_of(folder, "Money by day")["Total"] == [shown(sign * summary[name]) for name, sign in signs.items()]
+    hours, _, _, to_net_zero, _ = table_of(folder, "Time in each mode")["Import"]
+    assert float(hours) == pytest.approx(summary["hours_in_mode"]["import"], abs=0.005)
+    assert int(to_net_zero) == summary["mode_changes"]["import"]["net_zero"]
+    assert table_of(folder, "Ledgers")["Grid"][1] == f"+{shown(summary['electricity_cost'])}"
+    carbon, emissions = summary["carbon"], table_of(folder, "Emissions")
+    assert emissions["CO₂ in all, t"] == [shown(carbon["total_t"])]
+    for rule, words in ("hourly", "hour by hour"), ("monthly", "month by month"):
+        [share] = emissions[f"Hydrogen matched with on-site renewables, {words}"]
+        assert float(share[:-1]) == pytest.approx(100 * carbon[f"hydrogen_matched_{rule}"], abs=0.05)
+    assert f" {shown(summary['electricity_cost'])} USD for net electricity" in text_of(folder)
+
+
+def test_a_shock_studys_numbers_are_the_summarys(report):
+    folder = report("shock")
+    summary = summary_of(folder)
+    keys = ("profit_change", "baseline_profit", "shocked_profit", "redispatch_value")
+    assert list(tiles_of(folder).values()) == [shown(summary[key]) for key in keys]
+    assert f"profit falls by {shown(-summary['profit_change'])} USD" in text_of(folder)
+    assert f"gains most on net electricity (+{shown(-summary['electricity_cost_change'])} USD)" in text_of(folder)
+
+
+def test_a_comparison_ranks_and_cites_the_paper(report):
+    folder = report("comparison")
+    summary, ranking = summary_of(folder), table_of(folder, "Options")
+    best_first = sorted(summary["profits"].items(), key=lambda pair: -pair[1])
+    assert [ranking[rank][:2] for rank in "123"] == [[name, shown(profit)] for name, profit in best_first]
+    assert table_of(folder, "Simulated and published")["as published"] == ["75,945", "51,226", "29,828"]
+    assert summary["notes"][0] in text_of(folder)
+
+
+def test_a_sweeps_numbers_are_its_points(report):
+    folder = report("sweep")
+    last = cosim.load_result(folder).points.iloc[-1]
+    names = ("mean", "expected_shortfall", "p5", "p50", "p95")
+    assert table_of(folder, "Spread of profit")["6"] == ["0.8", "9", *(shown(last[f"profit_{name}"]) for name in names)]
+    interval = f"+{shown(last['profit_change_low'])} to +{shown(last['profit_change_high'])}"
+    assert interval in table_of(folder, "Profit at each point")["6"]
+    assert tiles_of(folder)["Highest mean profit"] == shown(last["profit_mean"])
+
+
+def test_a_sweep_lists_its_failed_runs(tmp_path, monkeypatch):
+    code = "import cosim\nclass Broken(cosim.Policy):\n    def dispatch(self, _): raise ValueError('<b>no</b>')"
+    write(tmp_path, "report_policy.py", code)
+    monkeypatch.syspath_prepend(tmp_path)
+    vary, folder = {"plant.policy": ["report_policy:Broken", "threshold"]}, tmp_path / "out"
+    cosim.write_report(cosim.sweep("paper-full", folder, vary=vary, replicas=2, workers=1), folder)
+    assert tiles_of(folder)["Failed runs"] == "2"
+    assert table_of(folder, "Left out")["1"][-1] == "ValueError: <b>no</b>"
+    assert not re.search(r"\bnan\b", text_of(folder))
+
+
+def test_what_was_not_delivered_comes_first():
+    result = cosim.run(scenario(water__reservoir=RESERVOIR | {"demand_m3_per_h": 20_000}))
+    page = run_page(result)
+    assert {tile.label: tile.value for tile in page.tiles if tile.is_bad and tile.unit == "m³"} == {
+        "Water short of the minimum": shown(result.summary["water_shortfall_m3"]),
+        "Water demand unmet": shown(result.summary["water_unmet_m3"]),
+    }
+    assert page.warnings == result.summary["warnings"] != []
+
+
+def test_a_bills_charges_add_up_as_shown():
+    study = cosim.compare("three-modes", tariffs=["summer-peak"])
+    *charges, total = tables(run_page(study.runs["summer-peak"]))["Electricity bill, USD"].rows[-1][1:]
+    assert any(charge.startswith("−") for charge in charges)
+    sums = [float(text.replace(",", "").replace("−", "-")) for text in (*charges, total)]
+    assert sum(sums[:-1]) == pytest.approx(sums[-1], abs=0.03)
+    assert "–" in tables(comparison_page(study))["Electricity bill, USD"].rows[-1]
+
+
+def test_long_logs_point_to_their_files(report):
+    count = summary_of(report("year"))["transitions"]["mode"]
+    assert f"The first 100 of {count:,} rows; transitions.csv has them all." in text_of(report("year"))
+    assert (report("year") / "report.html").stat().st_size < 8e6
+
+
+def test_a_page_is_drawn_without_the_input_files_and_again_the_same(tmp_path):
+    prices = write(tmp_path, "p.csv", "time,price\n2019-06-01 00:00,80\n2019-06-01 01:00,90\n2019-06-01 02:00,70\n")
+    result = cosim.run(
+        scenario(
+            "paper-pv", time__duration="2h", plant__renewables__available_mw=5, grid__import_price={"file": str(prices)}
+        )
+    )
+    one, other = result.save(tmp_path / "one"), result.save(tmp_path / "other")
+    cosim.write_report(result, one, ["svg", "pdf"])
+    prices.unlink()
+    cosim.write_report(cosim.load_result(other), other, ["svg", "pdf"])
+    names = [path.relative_to(one) for path in [one / "report.html", *(one / "figures").iterdir()]]
+    assert {name.suffix for name in names} == {".html", ".png", ".svg", ".pdf"}
+    assert [name for name in names if (one / name).read_bytes() != (other / name).read_bytes()] == []
+    assert result.summary["files"][str(prices)] in text_of(other)
+
+
+def test_a_new_report_replaces_only_the_old_one(tmp_path):
+    study = cosim.compare(["paper-pv", "paper-ro-pv"])
+    cosim.write_report(study, study.save(tmp_path), ["svg"])
+    write(tmp_path / "figures", "mine.txt", "kept")
+    assert cosim.write_report(study, tmp_path) == tmp_path / "report.html"
+    assert {path.suffix for path in (tmp_path / "figures").iterdir()} == {".png", ".txt"}
+    assert cosim.load_result(tmp_path).summary["best"] == "paper-ro-pv"
+
+
+def test_refusals(tmp_path):
+    load = write(tmp_path, "load.csv", "time,load_mw\n2025-06-01 00:00,8\n2025-06-01 01:00,9\n")
+    statement = cosim.bill("summer-peak", {"file": str(load)}, timezone="UTC")
+    assert "bill has no report" in refusal(cosim.write_report, statement, tmp_path / "out")
+    assert "gif" in refusal(cosim.write_report, cosim.run("paper-pv"), tmp_path / "out", ["gif"])
+    assert "load_result" in refusal(cosim.write_report, "outputs/run", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_stay_plain_in_figures_without_a_warning(tmp_path, capfd, caplog):
+    study = cosim.compare([scenario(name=name, currency="$x^$", water__price=at) for at, name in enumerate(HOSTILE)])
+    cosim.write_report(study, tmp_path)
+    assert all(name in text_of(tmp_path) for name in HOSTILE)
+    axes = cosim.figures.profit_ranking(study).axes[0]
+    assert not any(text.get_parse_math() for text in [axes.xaxis.label, *axes.get_yticklabels()])
+    assert not capfd.readouterr().err and not caplog.text
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plant_that_does_nothing_for_one_row_still_has_pages(tmp_path):
+    idle = scenario("paper-pv", time__duration="1h", shocks=[shock("water.price", "0h", "1h", scale=2)])
+    for result in cosim.run(idle), cosim.study_shocks(idle):
+        cosim.write_report(result, tmp_path)
+        assert [path.name for path in (tmp_path / "figures").iterdir()] == ["time-chart.png"]
+
+
+def test_rounding_claims_nothing():
+    assert [percent(share) for share in (0, 1e-5, 0.5, 0.99996, 1, None)] == [
+        "0%",
+        "<0.1%",
+        "50%",
+        ">99.9%",
+        "100%",
+        "–",
+    ]
+    assert [number(-0.2), number(0.2, signed=True), brief(100), brief(0)] == ["0", "0", "100", "0"]
+
+
+def test_a_repeated_hour_says_which_it_is(report):
+    times = cosim.load_result(report("year")).timeseries["time"]
+    texts = [moment(time) for time in times[(times.dt.month == 10) & (times.dt.day == 26)][1:4]]
+    assert texts == ["26 Oct 2025 01:00", "26 Oct 2025 02:00 (UTC+0200)", "26 Oct 2025 02:00 (UTC+0100)"]
