@@ -152,7 +152,7 @@ def _draw_clock(stack: list[Axes], days: Floats) -> None:
     )
     labels = [re.sub(r"^0(\d )", r"\1", label) for label in formatter.format_ticks(ticks)]
     for axes in stack:
-        axes.set_xlim(days[0], days[-1])
-        axes.set_xticks(ticks, labels if axes is stack[-1] else [])
-        axes.tick_params(axis="x", length=3 if axes is stack[-1] else 0)
-        axes.xaxis.grid(True)
+        # Plain lines, because a grid of ticks on every panel takes as long to draw as all the rest.
+        axes.set(xlim=(days[0], days[-1]), xticks=[])
+        axes.vlines(ticks, *axes.get_ylim(), color=colours.RULE, linewidth=0.6, zorder=0.5)
+    stack[-1].set_xticks(ticks, labels)
