@@ -14,19 +14,24 @@ import pypsa
 import cosim
 from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
 
-_AMPLE_MW = 1000
+_AMPLE_MW = 200
+_OPTIONS = {"solver": "hipo", "output_flag": False}
 
 
 def profit(inputs: Inputs) -> float:
     for name in "pypsa", "linopy":
         logging.getLogger(name).setLevel(logging.ERROR)
+    # With stores, the solver gets to the optimum only if money is counted in hundreds.
+    money_scale = 0.01 if inputs.scenario.plant.battery else 1.0
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
         network = _network(inputs)
-        options = {"solver": "hipo", "output_flag": False}
-        status = network.optimize(solver_name="highs", solver_options=options, io_api="direct")
-    if status != ("ok", "optimal"):
-        raise RuntimeError(f"HiGHS ended with {status}")
-    return -float(network.objective)
+        network.snapshot_weightings["objective"] = money_scale
+        _, ending = network.optimize(
+            solver_name="highs", solver_options=_OPTIONS, io_api="direct", log_to_console=False
+        )
+    if ending != "optimal":
+        print(f"{inputs.scenario.name}: HiGHS stopped without proving an optimum, and its time includes the stall.")
+    return -float(network.objective) / money_scale
 
 
 def _network(inputs: Inputs) -> pypsa.Network:

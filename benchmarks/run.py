@@ -4,6 +4,7 @@ import argparse
 import os
 import platform
 import re
+import sys
 from importlib import import_module
 from importlib.metadata import distributions
 from pathlib import Path
@@ -38,6 +39,8 @@ def main() -> None:
     print(f"{_processor()}, {os.cpu_count()} cores, {memory_gib:.0f} GiB, {platform.system()}")
     packages = [f"{name} {versions[name]}" for name in _PACKAGES if name in versions]
     print(", ".join([f"Python {platform.python_version()}", *packages]))
+    if sys.dont_write_bytecode:
+        print("Python caches no bytecode here, which may inflate whole-process times. Unset PYTHONDONTWRITEBYTECODE.")
     for part in parts:
         module, function = _PARTS[part].split(".")
         print()

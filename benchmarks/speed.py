@@ -4,7 +4,6 @@ from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from math import isclose
-from pathlib import Path
 
 from jobs import Figures, best_of, job_files, process_s
 
@@ -66,16 +65,13 @@ def _against(name: str, packages: list[str], *jobs: str, repeats: int) -> Figure
             own_s, result = best_of(5, partial(cosim.run, files[job]))
             inputs, own_profit = Inputs(result.scenario), result.summary["profit"]
             peer_s, profit = best_of(repeats, partial(peer.profit, inputs))
-            if not isclose(profit, own_profit, rel_tol=_PROFIT_TOLERANCE):
-                raise RuntimeError(f"{_LABELS[job]}: {name} earns {profit:,.2f}, but cosim {own_profit:,.2f}.")
-            figure = f"{peer_s:.2f} s against {own_s:.3f} s: {peer_s / own_s:.1f} times"
+            agree = isclose(profit, own_profit, rel_tol=_PROFIT_TOLERANCE)
+            figure = _ratio(peer_s, own_s) if agree else "DISAGREES, so there is no ratio"
             gap = f"profits differ by {abs(profit - own_profit):.2f} in {own_profit:,.0f}"
             figures.append((f"{name}: {_LABELS[job].lower()}", f"{figure}; {gap}"))
-        figures.append(_whole_process(name, Path(str(peer.__file__)), files[jobs[0]], _LABELS[jobs[0]]))
-    return figures
+        whole_s = process_s(1, str(peer.__file__), files[jobs[0]]), process_s(2, "-c", _RUN, files[jobs[0]])
+    return [*figures, (f"{name}: {_LABELS[jobs[0]].lower()}, whole process", _ratio(*whole_s))]
 
 
-def _whole_process(name: str, script: Path, scenario: Path, label: str) -> tuple[str, str]:
-    peer_s, own_s = process_s(1, script, scenario), process_s(2, "-c", _RUN, scenario)
-    figure = f"{peer_s:.2f} s against {own_s:.2f} s: {peer_s / own_s:.1f} times"
-    return f"{name}: {label.lower()}, whole process", figure
+def _ratio(peer_s: float, own_s: float) -> str:
+    return f"{peer_s:.2f} s against {own_s:.3f} s: {peer_s / own_s:.1f} times"

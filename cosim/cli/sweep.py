@@ -34,12 +34,8 @@ def sweep(
     replicas: Annotated[
         int | None, typer.Option(metavar="N", help="Runs at each grid point, each with its own seed.")
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on your own Dask cluster.")
-    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on your own Dask cluster.")] = None,
     out: Out = None,
     settings: Settings = None,
     seed: Seed = None,
@@ -91,9 +87,7 @@ def _show(study: "Sweep") -> None:
     summary = study.summary
     points: list[Any] = study.points.to_dict("records")
     say(summary["name"], "bold")
-    say(
-        f"{len(points):,} grid point(s), {summary['replicas']:,} replica(s), money in {summary['currency']}\n"
-    )
+    say(f"{len(points):,} grid point(s), {summary['replicas']:,} replica(s), money in {summary['currency']}\n")
     if len(points) == 1:
         show_table(list(_figures(points[0], summary).items()))
         return

@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import signal
 import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
@@ -53,9 +54,15 @@ def local_client(workers: int) -> Iterator[Client]:
             ) as cluster,
             Client(cluster, set_as_default=False) as client,
         ):
+            client.run(_ignore_interrupts)
             yield client
     finally:
         sys.modules["__main__"] = script
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process. Left to the sweep to stop, a worker prints no traceback."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def remote_client(address: str) -> Client:

@@ -22,7 +22,7 @@ from cosim.simulation.result import header
 from cosim.studies.sweep.values import MAX_POINTS, is_number, label, values_of
 
 MAX_RUNS = 200_000
-_MOST_CACHED = 100
+_MOST_CACHED = 50
 _FIXED_KEYS = {
     "seed": "Set the number of replicas instead",
     "currency": "It is only a label",
@@ -93,9 +93,9 @@ class Plan:
 
     @property
     def runs(self) -> list[Run]:
-        """Replica by replica, so that an unfinished table covers the grid evenly."""
+        """Point by point, so that a point's replicas share what is made of its files."""
         points = range(1, len(self.labels) + 1)
-        return [Run(point, replica) for replica in range(1, self.replicas + 1) for point in points]
+        return [Run(point, replica) for point in points for replica in range(1, self.replicas + 1)]
 
     def scenario(self, run: Run) -> Scenario:
         scenario: Scenario = pickle.loads(self._scenarios[run.point - 1])

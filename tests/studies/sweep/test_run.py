@@ -90,7 +90,7 @@ def test_a_key_inside_a_varied_table_is_not_wiped_out(scenario):
         ({"replicas": 0}, "from 1 up"),
         ({}, "nothing to sweep"),
         ({"replicas": 2, "workers": 0}, "from 1 up"),
-        ({"replicas": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"replicas": 2, "scheduler": "unused"}, "not both"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(scenario, options, words):
@@ -132,7 +132,7 @@ def test_files_are_read_once(scenario, monkeypatch):
 
 def test_what_is_made_of_files_does_not_grow_with_the_grid(scenario):
     plan = Plan(cosim.load_scenario(scenario), {"time.duration": "300min:1440min:10min"}, 1)
-    assert len(plan.files._made) <= 100 < len(plan.labels)
+    assert len(plan.files._made) <= 50 < len(plan.labels)
 
 
 def test_models_are_released(scenario):
