@@ -1,22 +1,32 @@
-BIN := .venv/bin
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: test docs benchmark
+.PHONY: demo test lint docs benchmark
 
-test: .venv/installed
+demo: $(VENV)/installed
+	$(BIN)/cosim run three-modes
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 -q -rs
+
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n 2 -rs
 
-docs: .venv/installed
+docs: $(VENV)/installed
 	$(BIN)/python docs/generate.py
 
-benchmark: .venv/installed
-	$(BIN)/pip install --quiet --editable ".[peers]"
+benchmark: $(VENV)/installed-peers
 	$(BIN)/python benchmarks/run.py
 
-.venv/installed: pyproject.toml
-	python3 -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: $(VENV)/installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -1,6 +1,7 @@
 """What is asked of a file, and what comes back."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import Literal
 
 from cosim.timebase import Series
@@ -50,3 +51,5 @@ class Reading:
     step_s: int
     span: str
     warnings: tuple[str, ...] = ()
+    # The zone that the file is written in; None if its offsets change.
+    clock: tzinfo | None = None

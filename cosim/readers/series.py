@@ -68,6 +68,7 @@ def _read(
         step_s=line.step_s,
         span=line.span,
         warnings=(*warnings, *line.warnings, *filled),
+        clock=line.clock,
     )
 
 

@@ -33,6 +33,15 @@ def decode(content: bytes, path: str, expected: tuple[str, ...] = ()) -> str:
     return re.sub("\r\r?\n?", "\n", text) if "\r" in text else text
 
 
+def encoding_doubts(content: bytes, path: str) -> tuple[str, ...]:
+    """A warning if the file is not Unicode, so that `decode` had to assume its code page."""
+    try:
+        content.decode(_unicode_form(content))
+    except UnicodeDecodeError:
+        return (f"{path} is not valid UTF-8, so its non-English letters may be misread. Save it as UTF-8.",)
+    return ()
+
+
 def fold(text: str) -> str:
     """A name as it is compared: without letter case, look-alike characters or surplus spaces."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -45,6 +45,7 @@ class Timeline:
     ends_s: Seconds
     stamps_s: Seconds
     step_s: int
+    clock: tzinfo | None
     timezone: str
     span: str
     typical: bool
@@ -100,13 +101,15 @@ def timeline(
     if stamp is None and not provider.sampled and not typical:
         warnings += _doubts_about_stamps(table, marks, step_s, site)
     span = f"{clock_text(starts_s[0], site)} to {clock_text(ends_s[-1], site)}"
+    clock = zone if not has_offsets else fixed_zone(stated_s.min()) if stated_s.min() == stated_s.max() else None
     return Timeline(
         rows=marks.rows,
         starts_s=starts_s,
         ends_s=ends_s,
         stamps_s=marks.marks_s,
         step_s=step_s,
-        timezone=("as stamped" if has_offsets else str(zone)) + ", stamped at the end" * ending,
+        clock=clock,
+        timezone=str(clock or "changing offsets, as stamped") + ", stamped at the end" * ending,
         span="typical year" if typical else span,
         typical=typical,
         warnings=tuple(warnings),

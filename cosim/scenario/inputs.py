@@ -56,7 +56,7 @@ class Inputs:
         self.scenario, self.files = scenario, files or Files()
         self.window = window = scenario.time.window
         self.step_edges_s = np.append(np.arange(window.start_s, window.end_s, scenario.time.step), window.end_s)
-        self.warnings: list[str] = []
+        self.warnings = list(scenario._file_warnings)
         self.readings: dict[str, Reading] = {}
         try:
             self.tariff_file = load_tariff(self.files, scenario.grid.tariff) if scenario.grid.tariff else None

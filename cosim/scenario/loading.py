@@ -11,6 +11,7 @@ import tomli_w
 
 from cosim.errors import InputError
 from cosim.readers.files import Files
+from cosim.readers.text import encoding_doubts
 from cosim.scenario.examples import SCENARIOS, bundled
 from cosim.scenario.paths import find_file, with_full_paths
 from cosim.scenario.schema import Scenario
@@ -43,12 +44,15 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     `overrides` maps dotted keys to values, such as `{"water.price": 0.6, "shocks.1.scale": 3}`. An entry of a
     list is picked by its name or its number from 1. Paths in overrides are relative to the working folder.
     """
+    files = Files()
     if isinstance(source, Scenario):
         if not overrides:
             return source
         layers: list[tuple[str, Data]] = [(source._source, source.model_dump(exclude_none=True))]
+        warnings = source._file_warnings
     else:
-        layers = _layers(find_file(Path.cwd(), str(source), SCENARIOS), [])
+        layers = _layers(files, find_file(Path.cwd(), str(source), SCENARIOS), [])
+        warnings = tuple(doubt for path, _ in layers for doubt in encoding_doubts(files.content(path), path))
     data: Data = {}
     for _, layer in layers:
         data = _merged(data, layer)
@@ -58,7 +62,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     if had_prices and "grid.tariff" in (overrides or {}) and isinstance(tariff := data["grid"]["tariff"], str):
         # A tariff that is swapped in for a pair of prices brings its own sell rates, if it has any.
         keeps_export = any(key.startswith("grid.export_price") for key in overrides or {})
-        if not keeps_export and load_tariff(Files(), tariff).tariff.pays_for_exports:
+        if not keeps_export and load_tariff(files, tariff).tariff.pays_for_exports:
             data["grid"].pop("export_price", None)
 
     def source_of(location: Key) -> str:
@@ -68,7 +72,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
         return max(reversed(layers), key=lambda layer: _depth(layer[1], location))[0]
 
     scenario = validated(Scenario, data, source_of)
-    scenario._source = layers[-1][0]
+    scenario._source, scenario._file_warnings = layers[-1][0], warnings
     return scenario
 
 
@@ -87,11 +91,11 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def _layers(path: Path, children: list[Path]) -> list[tuple[str, Data]]:
+def _layers(files: Files, path: Path, children: list[Path]) -> list[tuple[str, Data]]:
     """A file's tables, after those of the files that it extends."""
     if path in children or len(children) > 50:
         raise InputError(f"{children[-1]}: extends leads in a circle, back to {path.name}. Remove one extends.")
-    data = {"name": path.stem} | read_toml(Files(), str(path))
+    data = {"name": path.stem} | read_toml(files, str(path))
     base_name = data.pop("extends", None)
     if not isinstance(base_name, str | None):
         raise InputError(f'{path}: extends must be one file name in quotes, such as "base.toml".')
@@ -102,7 +106,7 @@ def _layers(path: Path, children: list[Path]) -> list[tuple[str, Data]]:
         raise InputError(f"{path}: {'extends or tariff' if base_name else 'tariff'}: {error}") from None
     if base == path and base_name in bundled(SCENARIOS):
         base = bundled(SCENARIOS)[str(base_name)]
-    return [*(_layers(base, [*children, path]) if base else []), own]
+    return [*(_layers(files, base, [*children, path]) if base else []), own]
 
 
 def _merged(base: Any, over: Any) -> Any:

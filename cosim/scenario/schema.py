@@ -178,6 +178,7 @@ class Scenario(Table):
     sweep: SweepSettings | None = None
 
     _source: str = PrivateAttr("the scenario")
+    _file_warnings: tuple[str, ...] = PrivateAttr(())
 
     def _table(self, dotted: str) -> Any:
         """The table at a dotted key, or None if it is left out."""

@@ -14,7 +14,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cosim.errors import InputError
 from cosim.readers.files import Files
-from cosim.readers.text import decode
+from cosim.readers.text import decode, encoding_doubts
 from cosim.scenario.examples import TARIFFS, bundled
 from cosim.scenario.fields import Amount, Name, Number, Share, Table
 from cosim.scenario.paths import with_full_paths
@@ -189,7 +189,13 @@ class TariffFile(NamedTuple):
 
 def load_tariff(files: Files, source: str) -> TariffFile:
     """The tariff at an absolute path, or the bundled one of that name."""
-    return files.once(("tariff", source), lambda: _load(files, str(bundled(TARIFFS).get(source, source))))
+
+    def load() -> TariffFile:
+        found = _load(files, path := str(bundled(TARIFFS).get(source, source)))
+        warnings = (*encoding_doubts(files.content(path), path), *found.tariff.warnings)
+        return found._replace(tariff=replace(found.tariff, warnings=warnings))
+
+    return files.once(("tariff", source), load)
 
 
 def _load(files: Files, path: str) -> TariffFile:

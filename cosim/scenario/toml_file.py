@@ -36,7 +36,9 @@ def read_toml(files: Files, path: str) -> dict[str, Any]:
     content = files.content(path)
     if len(content) > MAX_TOML_BYTES:
         raise InputError(f"{path} is larger than 16 MB. Put long series in a CSV file.")
-    text = _QUOTED_PATH.sub(_with_forward_slashes, decode(content, path).replace("\r\n", "\n").replace("\r", "\n"))
+    text = _QUOTED_PATH.sub(_with_forward_slashes, decode(content, path))
+    # Text pasted from a web page may have no-break spaces around its = signs.
+    text = re.sub("(?m)(^\xa0+|\xa0*=\xa0*)", lambda match: match[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -43,7 +43,8 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
     def share(part: Floats, whole: Floats, group: NDArray[np.int64]) -> Floats:
         """For each row, its group's part over its whole."""
         sums = np.bincount(group - group[0], whole)
-        return (np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf))[group - group[0]]
+        shares: Floats = np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf)
+        return shares[group - group[0]]
 
     hourly, monthly = (np.minimum(share(renewable_mwh, load_mwh, group), 1.0) for group in (hour, month))
     # What the battery takes beyond the renewable surplus carries CO₂, which its discharge passes on.

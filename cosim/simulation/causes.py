@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from cosim.agents.policy import Situation
 from cosim.dispatch.optimum import Optimum
-from cosim.dispatch.quotes import Dispatch
+from cosim.dispatch.quotes import Dispatch, StoreFlows
 from cosim.dispatch.thresholds import THRESHOLD_NAMES
 from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import RENEWABLES
@@ -58,9 +58,7 @@ _FACTORS = [
     ),
     _Factor("RO's limits", 0, ("ro",), ("plant.ro.availability",)),
     _Factor("the electrolyzer's limits", 0, ("electrolyzer",), ("plant.electrolyzer.availability",)),
-    _Factor("planned battery discharge", 4, ("battery_mw",)),
-    _Factor("planned water tank outflow", 4, ("water_tank_m3_per_h",)),
-    _Factor("planned hydrogen tank outflow", 4, ("hydrogen_tank_kg_per_h",)),
+    _Factor("the planned store flows", 4, StoreFlows._fields),
 ]
 
 
@@ -145,7 +143,7 @@ def _values(terms: tuple[Any, ...], factor: _Factor) -> list[Any]:
 
 def _move(factor: _Factor, old: tuple[Any, ...], new: tuple[Any, ...]) -> str:
     before, after = _values(old, factor)[0], _values(new, factor)[0]
-    if isinstance(before, tuple) or before == after:
+    if not factor.signals or isinstance(before, tuple) or before == after:
         return f"{factor.label} changed"
     return f"{factor.label} {'rose' if after > before else 'fell'} from {_figure(before)} to {_figure(after)}"
 

@@ -1,5 +1,6 @@
 """The bills of a metered load under a tariff."""
 
+import datetime
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -22,6 +23,8 @@ from cosim.simulation.result import bill_table, bill_totals, header, read_summar
 from cosim.simulation.tables import read_csv, write_csv, write_json
 from cosim.tariffs.billing import Adjustment, Billing
 from cosim.timebase import HOUR_S, Window, merged, parse_zone
+
+_AS_WRITTEN = datetime.timezone(datetime.timedelta(0), "the file, without summer time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
     reading, window = _read_load(files, signal, timezone, currency)
     load_edges_s, changes_s = reading.series.edges_s, sheet.tariff.changes_s(window)
     warnings = [*reading.warnings]
+    if timezone is None and str(window.zone) == "UTC":
+        warnings.append(f"{reading.file} is in UTC, so the tariff's hours and months are too. If not, give --timezone.")
 
     price, price_reading = read_signal(files, sheet.real_time or Signal(value=0.0), POWER_PRICE, window, currency)
     warnings += price_reading.warnings if price_reading else ()
@@ -96,16 +101,13 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
     return Statement(bill_table(bills), summary)
 
 
-def _read_load(files: Files, signal: Signal, timezone: str | None, currency: str) -> tuple[Reading, Window]:
+def _read_load(files: Files, signal: Signal, zone_name: str | None, currency: str) -> tuple[Reading, Window]:
     try:
-        zone = parse_zone(timezone or signal.timezone or "UTC")
+        site = parse_zone(zone_name) if zone_name else None
     except ValueError as error:
         raise InputError(f"timezone: {error}.") from None
-    reading = read_own_span(files, signal.request(), "power", zone, currency)
-    if timezone is None:
-        try:
-            zone = parse_zone(reading.timezone)
-        except ValueError:
-            cure = "Name the clock that the tariff follows, such as --timezone America/Chicago"
-            raise InputError(f"{reading.file}: its times are in {reading.timezone}. {cure}.") from None
+    reading = read_own_span(files, signal.request(), "power", site or _AS_WRITTEN, currency)
+    if (zone := site or reading.clock) is None:
+        cure = "Name the clock that the tariff follows, such as --timezone America/Chicago"
+        raise InputError(f"{reading.file}: its times have changing offsets. {cure}.")
     return reading, Window(int(reading.series.edges_s[0]), int(reading.series.edges_s[-1]), zone)

@@ -104,5 +104,6 @@ def _doubts(bases: list[Scenario], all_inputs: list[Inputs], options: list[_Opti
     if len({base.seed for base in bases}) > 1:
         yield f"The scenarios have different seeds. All ran with the first one's, {bases[0].seed}."
     for option, inputs in zip(options, all_inputs, strict=True):
-        if inputs.tariff_file and inputs.tariff_file.tariff.pays_for_exports and option.scenario.grid.export_price:
+        sheet = inputs.tariff_file if len({each.scenario.grid.tariff for each in options}) > 1 else None
+        if sheet and sheet.tariff.pays_for_exports and option.scenario.grid.export_price:
             yield f"{option.name}: grid.export_price replaces the tariff's own sell rates."

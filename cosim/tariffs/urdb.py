@@ -51,7 +51,7 @@ def parse_urdb(text: str, path: str) -> Tariff:
         found = json.loads(text)
         found = json.loads(found) if isinstance(found, str) else found
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}. Download the record again.") from None
+        raise InputError(f"{path} is not valid JSON: {error}. Mend that line, or download the record again.") from None
     records = found.get("items", found) if isinstance(found, dict) else found
     records = records if isinstance(records, list) else [records]
     if len(records) != 1 or not isinstance(records[0], dict):

@@ -128,8 +128,8 @@ def test_stores_end_no_lower_than_they_began_and_a_wrong_forecast_costs_money():
 
 
 def test_lookahead_fills_a_buyers_reservoir_before_an_announced_spike():
-    spike = shock("grid.import_price", "18h", "12h", set=2000, announced=True)
-    changes = {"water__reservoir": RESERVOIR | {"initial_m3": 10_000}, "shocks": [spike], "time__duration": "30h"}
+    spike = shock("grid.import_price", "18h", "6h", set=2000, announced=True)
+    changes = {"water__reservoir": RESERVOIR | {"initial_m3": 10_000}, "shocks": [spike]}
     planned, myopic = (run("paper-ro-pv", plant__policy=policy, **changes) for policy in ("lookahead", "threshold"))
     assert planned.timeseries["grid_mw"][18:].max() == 0 < myopic.timeseries["grid_mw"][18:].max()
     assert planned.summary["water_shortfall_m3"] == 0

@@ -27,6 +27,7 @@ def test_a_scenario_saved_on_windows_opens(tmp_path, encoding):
     (tmp_path / "é.toml").write_bytes(text.encode(encoding))
     result = cosim.run(tmp_path / "é.toml")
     assert (result.scenario.name, result.timeseries["import_price"][5]) == ("Müller", 105)
+    assert ("not valid UTF-8" in str(result.summary["warnings"])) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
