@@ -11,7 +11,7 @@ from tests.report.reading import HOSTILE
 
 
 def _hostile():
-    shocks = [shock("grid.import_price", f"{3 * at}h", "2h", scale=2, name=name) for at, name in enumerate(HOSTILE)]
+    shocks = [shock("grid.import_price", f"{3 * at}h", "2h", scale=0.5, name=name) for at, name in enumerate(HOSTILE)]
     return scenario(name=" ".join(HOSTILE), currency="$<b>$", shocks=shocks)
 
 
@@ -27,9 +27,8 @@ _MAKERS = {
             shocks=[shock("grid.import_price", datetime(2025, 7, 9, 18), "1h", set=987)],
         )
     ),
-    "shock": lambda: cosim.study_shocks("evening-spike"),
+    "shock": lambda: cosim.study_shocks(_hostile()),
     "comparison": lambda: cosim.compare(["paper-ro-pv", "paper-full", "paper-thermal-pv"]),
-    "hostile": lambda: cosim.study_shocks(_hostile()),
 }
 
 

@@ -95,8 +95,8 @@ def test_a_reader_without_scripts_gets_the_static_chart(browser, report):
 
 
 def test_names_stay_plain_text(browser, report):
-    with opened(browser, report("hostile")) as page:
+    with opened(browser, report("shock")) as page:
         assert page.inner_text("h1") == " ".join(HOSTILE)
         assert page.locator("#chart .annotation-text").all_text_contents() == HOSTILE
         page.mouse.move(*point_in_panel(page, 3, 0.02))
-        assert "240 $<b>$/MWh" in page.locator("#chart .hovertext").text_content()
+        assert "60 $<b>$/MWh" in page.locator("#chart .hovertext").text_content()

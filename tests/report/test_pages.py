@@ -44,9 +44,10 @@ def test_a_shock_studys_numbers_are_the_summarys(report):
     folder = report("shock")
     summary = summary_of(folder)
     keys = ("profit_change", "baseline_profit", "shocked_profit", "redispatch_value")
-    assert list(tiles_of(folder).values()) == [shown(summary[key]) for key in keys]
-    assert f"profit falls by {shown(-summary['profit_change'])} USD" in text_of(folder)
-    assert f"gains most on net electricity (+{shown(-summary['electricity_cost_change'])} USD)" in text_of(folder)
+    change, *others = (shown(summary[key]) for key in keys)
+    assert list(tiles_of(folder).values()) == [f"+{change}", *others]
+    assert f"profit rises by {change} " in text_of(folder)
+    assert f"loses most on net electricity ({shown(-summary['electricity_cost_change'])} " in text_of(folder)
 
 
 def test_a_comparison_ranks_and_cites_the_paper(report):
