@@ -9,6 +9,7 @@ from jobs import Figures, best_of, job_files, process_s
 
 import cosim
 from cosim.scenario.inputs import Inputs
+from cosim.simulation.model import simulate
 
 _LABELS = {
     "fixed": "Hourly year, fixed prices",
@@ -54,7 +55,7 @@ def _alone(*jobs: str, repeats: int) -> Figures:
 
 
 def _against(name: str, packages: list[str], *jobs: str, repeats: int) -> Figures:
-    """A peer is handed its inputs as arrays, while cosim's time includes reading them."""
+    """Both start from the same inputs, already read. cosim's time includes its tables and its transition log."""
     if not all(map(find_spec, packages)):
         return [(name, 'not installed; add the peers with: pip install ".[peers]"')]
     peer, figures = import_module(f"peer_{name.lower()}"), []
@@ -62,8 +63,9 @@ def _against(name: str, packages: list[str], *jobs: str, repeats: int) -> Figure
         # A first day loads what the peer imports late.
         peer.profit(Inputs(cosim.load_scenario(files["fixed"], {"time.duration": "1d"})))
         for job in jobs:
-            own_s, result = best_of(5, partial(cosim.run, files[job]))
-            inputs, own_profit = Inputs(result.scenario), result.summary["profit"]
+            inputs = Inputs(cosim.load_scenario(files[job]))
+            own_s, result = best_of(5, partial(simulate, inputs))
+            own_profit = result.summary["profit"]
             peer_s, profit = best_of(repeats, partial(peer.profit, inputs))
             agree = isclose(profit, own_profit, rel_tol=_PROFIT_TOLERANCE)
             figure = _ratio(peer_s, own_s) if agree else "DISAGREES, so there is no ratio"

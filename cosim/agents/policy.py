@@ -1,6 +1,7 @@
 """How the plant decides. The base class is the paper's threshold policy."""
 
 from dataclasses import dataclass
+from math import nan
 
 from cosim.agents.trader import Interval
 from cosim.dispatch.optimum import Optimum
@@ -30,17 +31,15 @@ class Situation:
 class Policy:
     """The threshold policy. Subclass it and override `dispatch` to decide in your own way."""
 
-    _optimum: Optimum | None = None
+    # The last answer, and what it rested on: most intervals repeat the quotes, and every night the sun.
+    _terms: tuple[Plant, GridQuote, Quote, Quote] | None = None
+    _renewable_mw = nan
 
     def dispatch(self, situation: Situation) -> Dispatch:
         """The set points and flows for this interval."""
-        plant, grid, water, hydrogen = situation.plant, situation.grid, situation.water, situation.hydrogen
-        optimum = self._optimum
-        if optimum is None or (optimum.grid, optimum.water, optimum.hydrogen, optimum.plant) != (
-            grid,
-            water,
-            hydrogen,
-            plant,
-        ):
-            optimum = self._optimum = Optimum(plant, grid, water, hydrogen)
-        return optimum.at(situation.renewable_mw)
+        terms = (situation.plant, situation.grid, situation.water, situation.hydrogen)
+        if terms != self._terms:
+            self._terms, self._optimum, self._renewable_mw = terms, Optimum(*terms), nan
+        if situation.renewable_mw != self._renewable_mw:
+            self._renewable_mw, self._answer = situation.renewable_mw, self._optimum.at(situation.renewable_mw)
+        return self._answer

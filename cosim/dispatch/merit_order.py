@@ -5,12 +5,14 @@ spare power: import less, export, curtail, or raise a load. Serve the uses from 
 thermal unit making whatever pays at that value, until the power runs out. The value there is the paper's μ.
 """
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
 from cosim.dispatch.quotes import GridQuote, Quote, price_steps, value_steps
 from cosim.dispatch.units import (
     Plant,
+    Range,
     hydrogen_made,
     load_for,
     marginal_values,
@@ -44,6 +46,9 @@ class Balance(NamedTuple):
     hydrogen_first: bool
 
 
+Use = tuple[float, float, float, int]
+
+
 class Resources:
     """The plant and the quotes as uses of power: (value with water free, m³ made per MWh, MW, kind).
 
@@ -51,16 +56,12 @@ class Resources:
     """
 
     def __init__(self, plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_mw: float, tank_kg_per_h: float) -> None:
-        thermal, ro, electrolyzer = self.plant = plant
-        self.hydrogen_price = hydrogen.price
-        self.cost_at_zero, self.cost_per_mw = power_cost_line(thermal)
-        (thermal_low, self.thermal_high), (ro_low, ro_high), (low, high) = ranges_mw(plant)
-
-        # Hydrogen is never vented, and power that nothing can take is never made.
-        if hydrogen.maximum < inf:
-            high = min(high, load_for(electrolyzer, hydrogen.maximum - tank_kg_per_h))
-            low = min(low, high)
+        self.plant, self.hydrogen_price = plant, hydrogen.price
+        ranges, (self.cost_at_zero, self.cost_per_mw), own_uses = _own_uses(plant, hydrogen, tank_kg_per_h)
+        (thermal_low, self.thermal_high), (ro_low, ro_high), (low, high) = ranges
         self.ro_low, self.ro_high, self.electrolyzer_low, self.electrolyzer_high = ro_low, ro_high, low, high
+
+        # Power that nothing can take is never made.
         self.outlet_mw = ro_high + high + grid.max_export_mw - fixed_mw
         self.thermal_low = thermal_low if thermal_low <= self.outlet_mw else max(self.outlet_mw, 0.0)
 
@@ -68,10 +69,7 @@ class Resources:
         self.import_mw = min(grid.max_import_mw, ro_high + high + abs(fixed_mw) + 1.0)
         self.spare_mw = self.import_mw + fixed_mw - ro_low - low
 
-        uses = self.uses = [
-            (-CURTAIL * TIE, 0.0, 0.0, CURTAIL),
-            (-ro.running_cost_per_m3 * ro.m3_per_mwh - RO * TIE, ro.m3_per_mwh, ro_high - ro_low, RO),
-        ]
+        uses = self.uses = list(own_uses)
         for kind, steps in (
             (IMPORT_LESS, price_steps(grid.import_price, grid.import_blocks, self.import_mw)),
             (EXPORT, price_steps(grid.export_price, grid.export_blocks, grid.max_export_mw)),
@@ -80,26 +78,34 @@ class Resources:
             for end_mw, price in steps:
                 uses.append((price - kind * TIE, 0.0, end_mw - start_mw, kind))
                 start_mw = end_mw
-        if low < high:
-            self._add_electrolyzer(hydrogen, tank_kg_per_h)
 
-    def _add_electrolyzer(self, hydrogen: Quote, tank_kg_per_h: float) -> None:
-        """One use for each stretch of load with one hydrogen value and one yield."""
-        electrolyzer, start_mw = self.plant.electrolyzer, self.electrolyzer_low
-        steps = value_steps(hydrogen)
-        if tank_kg_per_h < 0:
-            steps.insert(0, (0.0, inf))
-        for end_kg_per_h, value in steps:
-            step_end_mw = min(load_for(electrolyzer, end_kg_per_h - tank_kg_per_h), self.electrolyzer_high)
-            per_kg = FIRM_HYDROGEN_VALUE / electrolyzer.kg_per_mwh if value == inf else value
-            for _, piece_end_mw, kg_per_mwh in yield_curve(electrolyzer):
-                end_mw = min(step_end_mw, piece_end_mw)
-                if end_mw > start_mw:
-                    worth = kg_per_mwh * (per_kg - electrolyzer.running_cost_per_kg) - ELECTROLYZER * TIE
-                    self.uses.append(
-                        (worth, -kg_per_mwh * electrolyzer.water_m3_per_kg, end_mw - start_mw, ELECTROLYZER)
-                    )
-                    start_mw = end_mw
+
+@lru_cache(16)
+def _own_uses(
+    plant: Plant, hydrogen: Quote, tank_kg_per_h: float
+) -> tuple[tuple[Range, Range, Range], tuple[float, float], tuple[Use, ...]]:
+    """What no grid price changes: the units' ranges, the thermal cost line, and the uses inside the plant."""
+    thermal, ro, electrolyzer = plant
+    thermal_mw, (ro_low, ro_high), (low, high) = ranges_mw(plant)
+    # Hydrogen is never vented.
+    if hydrogen.maximum < inf:
+        high = min(high, load_for(electrolyzer, hydrogen.maximum - tank_kg_per_h))
+        low = min(low, high)
+    uses = [
+        (-CURTAIL * TIE, 0.0, 0.0, CURTAIL),
+        (-ro.running_cost_per_m3 * ro.m3_per_mwh - RO * TIE, ro.m3_per_mwh, ro_high - ro_low, RO),
+    ]
+    # One use for each stretch of electrolyzer load with one hydrogen value and one yield.
+    start_mw = low
+    for end_kg_per_h, value in [(0.0, inf)] * (tank_kg_per_h < 0) + value_steps(hydrogen):
+        step_end_mw = min(load_for(electrolyzer, end_kg_per_h - tank_kg_per_h), high)
+        per_kg = FIRM_HYDROGEN_VALUE / electrolyzer.kg_per_mwh if value == inf else value
+        for _, piece_end_mw, kg_per_mwh in yield_curve(electrolyzer):
+            if (end_mw := min(step_end_mw, piece_end_mw)) > start_mw:
+                worth = kg_per_mwh * (per_kg - electrolyzer.running_cost_per_kg) - ELECTROLYZER * TIE
+                uses.append((worth, -kg_per_mwh * electrolyzer.water_m3_per_kg, end_mw - start_mw, ELECTROLYZER))
+                start_mw = end_mw
+    return (thermal_mw, (ro_low, ro_high), (low, high)), power_cost_line(thermal), tuple(uses)
 
 
 class MeritOrder:

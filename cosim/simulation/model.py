@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
+from itertools import count, repeat
 from typing import Any
 
 import mesa
+import numpy as np
 import simpy
 
 from cosim.agents.buyer import HYDROGEN, WATER, BuyerAgent
@@ -163,13 +165,11 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             self._failure = error
 
     def _intervals(self) -> Iterator[tuple[Interval, int]]:
-        edges_s, zone = self._inputs.edges_s, self._inputs.window.zone
-        rows = zip(edges_s.data, edges_s[1:].data, self._inputs.step_ends_s(edges_s[:-1]).data, strict=False)
-        for row, (start_s, end_s, step_end_s) in enumerate(rows):
-            yield (
-                Interval(row, start_s, (end_s - start_s) / HOUR_S, (step_end_s - start_s) / HOUR_S, zone),
-                end_s - start_s,
-            )
+        """Each row, with its length in seconds."""
+        starts_s, lengths_s = self._inputs.edges_s[:-1], np.diff(self._inputs.edges_s)
+        hours, hours_left = lengths_s / HOUR_S, (self._inputs.step_ends_s(starts_s) - starts_s) / HOUR_S
+        intervals = map(Interval, count(), starts_s.data, hours.data, hours_left.data, repeat(self._inputs.window.zone))
+        return zip(intervals, lengths_s.data, strict=False)
 
     def _trade(self, interval: Interval) -> None:
         """One round clears the market: quotes, dispatch, flows, settlement."""
