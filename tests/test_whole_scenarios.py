@@ -131,6 +131,8 @@ def check_seed(seed):
     result = cosim.run(cosim.load_scenario("paper-pv", random_scenario(seed)))
     assert_sound(result)
     assert_within_bounds(result)
+    carbon = result.summary["carbon"]
+    assert 0 <= (carbon["hydrogen_matched_hourly"] or 0) <= (carbon["hydrogen_matched_monthly"] or 0) + 1e-9 < 1.001
     assert "fallback" not in set(result.events["what"])
     return result
 

@@ -55,12 +55,16 @@ def run(
 ) -> None:
     """Simulate a scenario."""
     from cosim.cli import console, show
+    from cosim.simulation.folders import refuse_foreign
 
-    kinds = split_formats(formats)
+    kinds, loaded = split_formats(formats), load(scenario, settings, seed)
+    folder = out_folder(out, loaded.name)
+    # Better to learn of a clash now than after a long run.
+    refuse_foreign(folder, ("scenario.toml", "summary.json", "timeseries.csv"))
     with console.progress_bar("steps") as progress:
-        result = cosim.run(load(scenario, settings, seed), progress=progress)
+        result = cosim.run(loaded, progress=progress)
     show.run(result)
-    _save(result, out_folder(out, result.scenario.name), no_report, *kinds)
+    _save(result, folder, no_report, *kinds)
 
 
 @app.command()

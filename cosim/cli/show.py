@@ -6,22 +6,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cosim.cli.console import number, say, show_table
+from cosim.report.words import CHARGE_LABELS, MODE_LABELS
 from cosim.simulation.columns import COLUMNS, COSTS, INCOME, MONEY
 from cosim.timebase import clock_text, duration_text
 
 if TYPE_CHECKING:
     from cosim import Comparison, Inspection, Result, Scenario, ShockStudy, Statement, Thresholds
 
-_MODES = {"import": "Import", "net_zero": "Net zero", "export": "Export"}
-_CHARGES = {
-    "energy": "Energy",
-    "export_credit": "Export credit",
-    "demand_tou": "TOU demand",
-    "demand_flat": "Flat demand",
-    "fixed": "Fixed",
-    "minimum_topup": "Minimum top-up",
-    "total": "Total",
-}
 _VOLUMES = {
     "water_m3": "Water delivered, m³",
     "hydrogen_kg": "Hydrogen delivered, kg",
@@ -53,7 +44,7 @@ def run(result: "Result") -> None:
         *([label, number(summary[key])] for key, label in (_VOLUMES | _ENERGY).items() if summary[key] >= 0.5),
     ]
     show_table(rows + [[label, number(summary[key])] for key, label in _LOWEST.items() if summary[key] is not None])
-    hours = ", ".join(f"{label.lower()} {summary['hours_in_mode'][mode]:,.6g} h" for mode, label in _MODES.items())
+    hours = ", ".join(f"{label.lower()} {summary['hours_in_mode'][mode]:,.6g} h" for mode, label in MODE_LABELS.items())
     say(f"Modes: {hours}; {summary['transitions']['mode']:,} changes")
 
 
@@ -84,8 +75,8 @@ def thresholds(found: "Thresholds", currency: str) -> None:
     show_table([[name.capitalize(), number(mw, 3)] for name, mw in found.thresholds_mw.items()], ["", "Renewable MW"])
     rows = [
         [
-            f"{span.first.region} {_MODES[span.first.mode].lower()}",
-            f"{span.from_mw:.1f} " + ("up" if span is found.spans[-1] else f"to {span.to_mw:.1f}"),
+            f"{span.first.region} {MODE_LABELS[span.first.mode].lower()}",
+            f"{span.from_mw:.3f} " + ("up" if span is found.spans[-1] else f"to {span.to_mw:.3f}"),
             span.description,
         ]
         for span in found.spans
@@ -120,7 +111,7 @@ def _operation_lines() -> list[tuple[str, str, int, str]]:
     return [
         *((key, label, 0, "") for key, label in _VOLUMES.items()),
         ("peak_import_mw", "Peak import, MW", 1, ""),
-        *((f"{mode}_hours", f"{label} hours", 1, "") for mode, label in _MODES.items()),
+        *((f"{mode}_hours", f"{label} hours", 1, "") for mode, label in MODE_LABELS.items()),
         ("mode_changes", "Mode changes", 0, ""),
     ]
 
@@ -144,10 +135,7 @@ def comparison(study: "Comparison") -> None:
         ("gain_from_prices", "Gain from prices alone", 0, "+"),
         ("gain_from_redispatch", "Gain from re-dispatch", 0, "+"),
     ]
-    charges = [
-        (f"bill_{key}", f"Bill: {label[0].lower() + label[1:] if key != 'demand_tou' else label}", 0, "")
-        for key, label in _CHARGES.items()
-    ]
+    charges = [(f"bill_{key}", f"Bill: {label.lower()}", 0, "") for key, label in CHARGE_LABELS.items()]
     _side_by_side(table, "option", [*_common_lines(summary["currency"]), *gains, *charges, *_operation_lines()])
     if published := [name for name in MONEY if f"published_{name}" in table]:
         pairs = [((name, COLUMNS[name].label), (f"published_{name}", "  published")) for name in published]
@@ -161,8 +149,8 @@ def statement(found: "Statement") -> None:
     say(f"{summary['tariff']}, in {summary['currency']}", "bold")
     say(f"Load: column {load['column']} in {load['unit']}, {load['span']}, on the clock of {load['timezone']}\n")
     months: list[Any] = [*found.bills.to_dict("records"), {"month": "Total"} | summary["bill"]]
-    keys = [key for key in _CHARGES if key == "total" or any(month[key] for month in months)]
+    keys = [key for key in CHARGE_LABELS if key == "total" or any(month[key] for month in months)]
     show_table(
         [[month["month"], *(number(month[key], 2) for key in keys)] for month in months],
-        ["Month", *map(_CHARGES.__getitem__, keys)],
+        ["Month", *map(CHARGE_LABELS.__getitem__, keys)],
     )

@@ -151,18 +151,22 @@ def _spans(optimum: Optimum, samples_mw: list[float]) -> list[Span]:
 
 
 def _in_words(plant: Plant, first: Dispatch, last: Dispatch, is_open_ended: bool) -> str:
-    phrases = []
+    phrases, digits = [], 1 if max(high_mw for _, high_mw in ranges_mw(plant)) >= 5 else 3
     for name, (_, high_mw), start, end in zip(
         ("thermal", "RO", "electrolyzer"), ranges_mw(plant), first, last, strict=False
     ):
         if not high_mw:
             continue
         if abs(end - start) > 10 * _HAIR_MW:
-            phrases.append(f"{name} {'rises' if end > start else 'falls'} from {start:.1f} to {end:.1f} MW")
+            phrases.append(
+                f"{name} {'rises' if end > start else 'falls'} from {start:.{digits}f} to {end:.{digits}f} MW"
+            )
         else:
-            phrases.append(f"{name} holds {start:.1f} MW" if start > _HAIR_MW else f"{name} is off")
+            phrases.append(f"{name} holds {start:.{digits}f} MW" if start > _HAIR_MW else f"{name} is off")
     if first.mode == "import":
-        phrases.append(f"imports {first.grid_mw:.1f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.1f}"))
+        phrases.append(
+            f"imports {first.grid_mw:.{digits}f} MW" + ("" if is_open_ended else f" down to {last.grid_mw:.{digits}f}")
+        )
     if last.curtailed_mw > _HAIR_MW:
         phrases.append("exports what pays and curtails the rest" if last.mode == "export" else "curtails the rest")
     elif last.mode == "export":

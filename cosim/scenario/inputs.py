@@ -84,9 +84,10 @@ class Inputs:
 
     def file_hashes(self) -> dict[str, str]:
         """The SHA-256 of each data file that was read."""
-        paths = [reading.file for reading in self.readings.values()]
-        paths += [self.tariff_file.path] if self.tariff_file else []
-        return {path: self.files.sha256(path) for path in paths}
+        hashes = {reading.file: self.files.sha256(reading.file) for reading in self.readings.values()}
+        if self.tariff_file:
+            hashes[str(self.scenario.grid.tariff)] = self.files.sha256(self.tariff_file.path)
+        return hashes
 
     def _courses(self) -> Iterator[tuple[str, Course]]:
         for key, signal, measure in signals_of(self.scenario):

@@ -26,6 +26,7 @@ from cosim.scenario.signal import CarbonIntensity, default, signals_of
 from cosim.timebase import DAY_S, Window, parse_zone
 
 MAX_STEPS = 6_000_000
+MAX_PLANNED_STEPS = 250_000
 OUTAGE_TARGETS = {
     "grid": ("grid.max_import_mw", "grid.max_export_mw"),
     **{f"plant.{unit}": (f"plant.{unit}.availability",) for unit in UNITS},
@@ -200,6 +201,15 @@ class Scenario(Table):
                 ]
                 given = given | {key: named}
         return given
+
+    @model_validator(mode="after")
+    def _plan_fits(self) -> Self:
+        start_s, end_s, _ = self.time.window
+        reach_s = {"foresight": end_s - start_s, "lookahead": min(self.plant.lookahead.horizon, end_s - start_s)}
+        if reach_s.get(self.plant.policy_name, 0) > MAX_PLANNED_STEPS * self.time.step:
+            cure = "Lengthen time.step, or use lookahead with a shorter horizon"
+            raise ValueError(f"plant.policy: one plan may cover at most {MAX_PLANNED_STEPS:,} steps. {cure}")
+        return self
 
     @model_validator(mode="after")
     def _events_fit(self) -> Self:

@@ -147,7 +147,6 @@ class Measure:
 
 
 POWER_PRICE = Measure("power_price", -LARGEST)
-PowerPrice = Annotated[Signal, AfterValidator(POWER_PRICE)]
 PowerLimit = Annotated[Signal, AfterValidator(Measure("power", high=inf))]
 SolarPower = Annotated[Signal, AfterValidator(Measure("solar_power"))]
 WaterPrice = Annotated[Signal, AfterValidator(Measure("water_price", -LARGEST))]

@@ -14,10 +14,10 @@ _REFERENCE_M3_PER_MWH = 166.67
 
 RULE = (
     "In each clock hour, renewable power that is not curtailed serves RO and the electrolyzer first, in proportion "
-    "to their loads, then the battery and exports. Monthly matching applies the same rule to the month's sums. "
-    "Thermal, imported and battery power never count as matched. The thermal unit's CO₂ is split between its power "
-    "and its water, counting the water as the power that RO would need to make it. Power's CO₂ follows the "
-    "unmatched MWh, also through the battery. This is no certification."
+    "to their loads. Monthly matching also shares what was left over, and so stored or exported, among the month's "
+    "unmatched loads. Thermal and imported power is never renewable. The thermal unit's CO₂ is split between its "
+    "power and its water, counting the water as the power that RO would need to make it. Power's CO₂ follows the "
+    "MWh that are unmatched in their hour, also through the battery. This is no certification."
 )
 
 
@@ -46,7 +46,9 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
         shares: Floats = np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf)
         return shares[group - group[0]]
 
-    hourly, monthly = (np.minimum(share(renewable_mwh, load_mwh, group), 1.0) for group in (hour, month))
+    hourly = np.minimum(share(renewable_mwh, load_mwh, hour), 1.0)
+    spare_mwh, unmatched_mwh = renewable_mwh - hourly * load_mwh, (1 - hourly) * load_mwh
+    monthly = hourly + (1 - hourly) * np.clip(share(spare_mwh, unmatched_mwh, month), 0.0, 1.0)
     # What the battery takes beyond the renewable surplus carries CO₂, which its discharge passes on.
     discharge_mwh, charge_mwh = (np.maximum(sign * columns["battery_mw"], 0) * hours for sign in (1, -1))
     power_kg, fossil_mwh = fuel_kg * power_share + import_kg, thermal_mwh + import_mwh

@@ -1,9 +1,10 @@
 """Writing a result's files whole or not at all, without touching anyone else's."""
 
 import json
+import os
 import re
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import file_digest
 from itertools import count
@@ -47,12 +48,18 @@ def staged(folder: str | Path, replaces: Callable[[str], bool] = lambda _: True)
                 target.rmdir()
 
 
+def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder in which one of these names belongs to a file that cosim did not write."""
+    owned = _owned(folder)
+    for name in *names, MANIFEST:
+        if os.path.lexists(folder / name) and name not in owned:
+            raise InputError(f"{folder / name} was not written by cosim. Move it, or choose another folder.")
+
+
 def _commit(scratch: Path, target: Path, replaces: Callable[[str], bool]) -> None:
     new, owned = scratch / "new", _owned(target)
     written = {path.relative_to(new).as_posix(): _sha256(path) for path in sorted(new.rglob("*")) if path.is_file()}
-    for name in *written, MANIFEST:
-        if (target / name).exists() and name not in owned:
-            raise InputError(f"{target / name} was not written by cosim. Move it, or choose another folder.")
+    refuse_foreign(target, written)
     old = [
         name for name in owned if (name in written or name == MANIFEST or replaces(name)) and (target / name).is_file()
     ]

@@ -43,6 +43,7 @@ def test_a_scenario_saved_on_windows_opens(tmp_path, encoding):
         ("[plant.ro]\navailability = { daily = [95] }", ["plant.ro.availability", "0 to 1"]),
         ("[grid]\nimport_blocks = [{ above = 5, add = -1 }]", ["grid.import_blocks", "cost no less"]),
         ('[time]\nduration = "9000d"\nstep = "1min"', ["time", "6,000,000 steps"]),
+        ('[time]\nduration = "365d"\nstep = "1min"\n[plant]\npolicy = "foresight"', ["250,000 steps"]),
         ("[time]\nduration = 7", ["time.duration", '"6h"']),
         ('[time]\nstep = "2d"', ["1min to 1d"]),
         ('[time]\nstart = 2024-10-27T02:30:00\ntimezone = "Europe/Berlin"', ["repeats 2024-10-27 02:30", "offset"]),

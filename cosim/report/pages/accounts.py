@@ -109,8 +109,3 @@ def carbon(result: Result) -> Iterator[Block]:
         yield Picture("carbon-by-month", "Carbon by month", figures.carbon_by_month(result))
     if has_hydrogen:
         yield f"Hydrogen made on thermal or imported power is not green. {RULE}"
-        if found["hydrogen_matched_monthly"] < found["hydrogen_matched_hourly"] - 0.0005:
-            yield (
-                "Month by month gives the lower share here, because it also shares the renewables out to the load "
-                "that RO has while the electrolyzer is off or turned down."
-            )
