@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Starts the module name of a user's own code, so that an error can be traced to it.
+PLUGIN_PREFIX = "cosim_plugin_"
 _MOST_LISTED = 20
 
 

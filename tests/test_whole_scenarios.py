@@ -116,7 +116,9 @@ def assert_within_bounds(result):
             full_mw = unit.max_mw if key == "electrolyzer" else unit.max_m3_per_h / unit.m3_per_mwh
             highs[f"{key}_mw"] = full_mw * signals[f"plant.{key}.availability"]
             if unit.ramp_mw_per_h:
-                assert (np.diff(rows[f"{key}_mw"]) <= unit.ramp_mw_per_h * rows["hours"][:-1] + 1e-6).all()
+                assert (
+                    np.diff(rows[f"{key}_mw"]) <= unit.ramp_mw_per_h * result.scenario.time.step / 3600 + 1e-6
+                ).all()
     for name, high in highs.items():
         assert (rows[name] <= high + 1e-5).all(), name
     assert (-rows["grid_mw"] <= signals["grid.max_export_mw"] + 1e-5).all()

@@ -2,7 +2,6 @@
 
 from bisect import bisect
 from math import inf
-from typing import NamedTuple
 
 import mesa
 import numpy as np
@@ -10,23 +9,11 @@ import numpy as np
 from cosim.agents.contract import Contract
 from cosim.agents.trader import Event, Interval, Trader
 from cosim.dispatch.forecasts import BuyerForecast, StockForecast
-from cosim.dispatch.quotes import FLOW_TOLERANCE, Quote, hourly_payment, shortfall
+from cosim.dispatch.quotes import FLOW_TOLERANCE, Quote, hourly_payment, shortfall, stock_limits
 from cosim.scenario.episodes import Truck
 from cosim.scenario.forecast import Outlook
 from cosim.scenario.inputs import Inputs
-from cosim.scenario.markets import as_blocks
-
-
-class Good(NamedTuple):
-    """A good, with the words that its scenario keys and columns are made of."""
-
-    name: str
-    unit: str
-    stock: str
-    symbol: str
-
-
-WATER, HYDROGEN = Good("water", "m3", "reservoir", "m³"), Good("hydrogen", "kg", "depot", "kg")
+from cosim.scenario.markets import HYDROGEN, Good, as_blocks
 
 
 class BuyerAgent(Trader):
@@ -44,12 +31,7 @@ class BuyerAgent(Trader):
         self._contract = Contract(table.contract) if table and table.contract else None
         self._keys = [
             f"{name}.{key}"
-            for key in (
-                "price",
-                f"min_{unit}_per_h",
-                f"max_{unit}_per_h",
-                f"{stock_name}.demand_{unit}_per_h",
-            )
+            for key in ("price", f"min_{unit}_per_h", f"max_{unit}_per_h", f"{stock_name}.demand_{unit}_per_h")
         ]
         (self._price, self._minimum, self._maximum, self._demand), self._changes = self._signals(
             *((key, 0.0) for key in self._keys)
@@ -64,16 +46,22 @@ class BuyerAgent(Trader):
         self._factors: list[float] = [factor for _, factor in stock.price_factor] if stock else []
         self.level: float = getattr(stock, f"initial_{unit}", 0.0)
         self.unmet = 0.0
-        self._unmet_flow = 0.0
+        self._unmet_flow = self._unmet_before_period = 0.0
         self._lowest_level = self.level
 
     def quote(self, interval: Interval) -> Quote:
         """The terms on which the plant may deliver."""
         row = interval.row
         if self._has_stock:
-            demand, hours = self._demand[row], interval.hours_left_in_step
-            maximum = min(self._maximum[row], demand + (self._capacity - self.level) / hours)
-            minimum = min(maximum, max(self._minimum[row], demand - (self.level - self._reserve) / hours))
+            room, above_reserve = self._capacity - self.level, self.level - self._reserve
+            minimum, maximum = stock_limits(
+                self._minimum[row],
+                self._maximum[row],
+                self._demand[row],
+                room,
+                above_reserve,
+                interval.hours_left_in_step,
+            )
             return Quote(self._price[row] * self._price_factor(), minimum, maximum, self._blocks, self._penalty)
         if self._quote is None or self._changes[row]:
             maximum = self._maximum[row]
@@ -122,7 +110,9 @@ class BuyerAgent(Trader):
             payment, availability = contract.close_month(share)
             total += self._pay(time_s, "capacity_payment", payment, f"{month}, {availability:.1%} available")
         if contract.take_or_pay_flow and (ends_year or contract.period == "month"):
-            payment, not_taken = contract.close_period(self._capacity - self.level if self._has_stock else inf)
+            room = self._capacity - self.level + self.unmet - self._unmet_before_period
+            payment, not_taken = contract.close_period(room if self._has_stock else inf)
+            self._unmet_before_period = self.unmet
             period = month if contract.period == "month" else month[:4]
             total += self._pay(time_s, "take_or_pay", payment, f"{period}, {not_taken:,.1f} {good.symbol} not taken")
         return total
@@ -136,9 +126,7 @@ class BuyerAgent(Trader):
         price, minimum, maximum, demand = map(outlook.signal, self._keys)
         stock = None
         if self._has_stock:
-            loaded = np.zeros(len(price))
-            for truck in outlook.trucks if self._good is HYDROGEN else []:
-                loaded[np.searchsorted(outlook.edges_s, truck.time_s)] += truck.kg
+            loaded = outlook.truck_loads_kg() if self._good is HYDROGEN else np.zeros(len(price))
             stock = StockForecast(
                 self._capacity,
                 self.level,

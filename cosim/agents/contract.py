@@ -21,9 +21,8 @@ class Contract:
         self._available_hours += availability * hours
         self._hours += hours
         self._price_hours += price * hours
-        committed = self.take_or_pay_flow * availability
-        self._committed += committed * hours
-        self._welcome += min(committed, maximum) * hours
+        self._committed += self.take_or_pay_flow * availability * hours
+        self._welcome += maximum * hours
         self._delivered += delivered * hours
 
     def close_month(self, share_of_month: float) -> tuple[float, float]:
@@ -33,10 +32,10 @@ class Contract:
         return self.capacity_payment * share_of_month * availability, availability
 
     def close_period(self, room: float) -> tuple[float, float]:
-        """The take-or-pay payment, and the amount not taken. `room` is what the buyer could still store."""
+        """The take-or-pay payment, and the amount not taken. `room` is what more the buyer had use for."""
         price = max(self._price_hours / self._hours, 0.0) if self._price is None else self._price
         # The buyer answers for what it would not take, not for what the plant chose not to make.
-        takeable = max(self._delivered, min(self._welcome, self._delivered + room))
+        takeable = min(self._welcome, self._delivered + room)
         not_taken = max(self._committed - takeable, 0.0)
         self._open_period()
         return price * not_taken, not_taken

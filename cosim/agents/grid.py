@@ -87,38 +87,26 @@ class GridAgent(Trader):
             buy_rate, sell_rate, netted_mwh = meter.rates_ahead(rows)
             buy = buy + buy_rate * rate_scale(self._inputs, IMPORT_PRICE, outlook.effect(IMPORT_PRICE))
             sell = sell + sell_rate * rate_scale(self._inputs, EXPORT_PRICE, outlook.effect(EXPORT_PRICE))
-            buy, sell = (
-                np.where(netted_mwh < 0, np.minimum(buy, sell), buy),
-                np.where(netted_mwh > 0, np.maximum(buy, sell), sell),
-            )
-            peaks = [
-                PeakCharge(periods, peak_mw, [(tier.up_to, max(tier.price, 0.0) * weight) for tier in tiers])
-                for periods, peak_mw, tiers, weight in meter.demand_charges(rows, outlook.hours)
-            ]
+            saving = np.maximum(buy_rate - sell, 0.0)
+            buy, sell = buy - saving * (netted_mwh < 0), sell + saving * (netted_mwh > 0)
+            peaks = [PeakCharge(*charge) for charge in meter.demand_charges(rows, outlook.hours)]
         return GridForecast(
-            buy,
-            sell,
-            max_import,
-            max_export if self._may_export else np.zeros_like(buy),
-            *self._blocks,
-            peaks,
+            buy, sell, max_import, max_export if self._may_export else np.zeros_like(buy), *self._blocks, peaks
         )
 
     def _tariff_quote(self, meter: Meter, interval: Interval) -> GridQuote:
         row = interval.row
         buy_add, sell_add, max_import, max_export = self._terms
         buy_rate, sell_rate = meter.rates(row)
-        buy, sell = (
-            buy_rate * self._scales[0][row] + buy_add[row],
-            sell_rate * self._scales[1][row] + sell_add[row],
-        )
+        buy, sell = (buy_rate * self._scales[0][row] + buy_add[row], sell_rate * self._scales[1][row] + sell_add[row])
         limits = (max_import[row], max_export[row] if self._may_export else 0.0)
         # Under net metering, a flow that cancels the month's earlier ones has their price.
-        netted_mw = meter.netted_mwh(row) / interval.hours_left_in_step if buy > sell else 0.0
+        saving = buy_rate - sell
+        netted_mw = meter.netted_mwh(row) / interval.hours_left_in_step if saving > 0 else 0.0
         if netted_mw > 0:
-            return GridQuote(buy, buy, *limits, (), (Block(netted_mw, sell - buy),))
+            return GridQuote(buy, buy_rate, *limits, (), (Block(netted_mw, -saving),))
         if netted_mw < 0:
-            return GridQuote(sell, sell, *limits, (Block(-netted_mw, buy - sell),), ())
+            return GridQuote(buy - saving, sell, *limits, (Block(-netted_mw, saving),), ())
         return GridQuote(buy, sell, *limits)
 
 

@@ -9,20 +9,12 @@ from cosim.agents.trader import Event
 from cosim.dispatch.forecasts import BuyerForecast, Forecast
 from cosim.dispatch.optimum import Optimum
 from cosim.dispatch.plan import NOISE_MW, Equipment, Plan, best_plan
-from cosim.dispatch.quotes import (
-    FLOW_TOLERANCE,
-    Dispatch,
-    GridQuote,
-    Quote,
-    StoreFlows,
-    firm_shortfall,
-    shortfall,
-)
+from cosim.dispatch.quotes import FLOW_TOLERANCE, Dispatch, GridQuote, Quote, StoreFlows, firm_shortfall, shortfall
 from cosim.dispatch.units import Plant, below_minimum_mw, narrowed, ranges_mw, with_ranges
 from cosim.timebase import HOUR_S, Seconds
 
-# A forecast has missed when it is off by this share. The plant then plans again, at most once an hour.
-_MISS = 0.1
+# The plant plans again when a forecast is off by these shares: within the hour, or for a price at once.
+_MISS, _WIDE_MISS = 0.1, 0.5
 # Solver noise in the battery, water and hydrogen flows.
 _NOISE = (10 * NOISE_MW, 1000 * NOISE_MW, 200 * NOISE_MW)
 
@@ -33,12 +25,7 @@ class Lookahead(Policy):
     """Plans over a rolling horizon. `ask` gives the agents' forecast from a time, for a length of time."""
 
     def __init__(
-        self,
-        equipment: Equipment,
-        ask: AskForecast,
-        log: Callable[[Event], None],
-        horizon_s: int,
-        replan_s: int,
+        self, equipment: Equipment, ask: AskForecast, log: Callable[[Event], None], horizon_s: int, replan_s: int
     ) -> None:
         self._equipment, self._ask, self._log = equipment, ask, log
         self._horizon_s, self._replan_s = horizon_s, replan_s
@@ -53,7 +40,7 @@ class Lookahead(Policy):
 
     def dispatch(self, situation: Situation) -> Dispatch:
         now_s = situation.interval.start_s
-        if now_s >= self._due_s or (now_s >= self._planned_s + HOUR_S and self._forecast_missed(situation)):
+        if now_s >= self._due_s or self._forecast_missed(situation):
             self._make_plan(situation)
         dispatch = self._follow(situation)
         if self._is_in_trouble(situation, dispatch) and self._planned_s < now_s:
@@ -79,14 +66,17 @@ class Lookahead(Policy):
     def _forecast_missed(self, situation: Situation) -> bool:
         period, (_, plant, grid, water, hydrogen) = self._period(situation), self._forecast
         pairs = [
-            (situation.renewable_mw, plant.renewable_mw),
             (situation.grid.import_price, grid.import_price),
             (situation.grid.export_price, grid.export_price),
             (situation.water.price, water.price),
             (situation.hydrogen.price, hydrogen.price),
         ]
+        share = _WIDE_MISS
+        if situation.interval.start_s >= self._planned_s + HOUR_S:
+            pairs.append((situation.renewable_mw, plant.renewable_mw))
+            share = _MISS
         return any(
-            (off := abs(actual - expected[period])) > 1e-9 and off > _MISS * max(abs(actual), abs(expected).mean())
+            (off := abs(actual - expected[period])) > 1e-9 and off > share * max(abs(actual), abs(expected).mean())
             for actual, expected in pairs
         )
 

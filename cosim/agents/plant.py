@@ -9,10 +9,11 @@ from cosim.agents.trader import Interval, Trader, by_row
 from cosim.dispatch.forecasts import PlantForecast
 from cosim.dispatch.plan import Equipment
 from cosim.dispatch.quotes import Dispatch, GridQuote, Quote
-from cosim.dispatch.units import FuelCost, Plant, hourly_costs, narrowed, ranges_mw, with_ranges
+from cosim.dispatch.units import Plant, derated, hourly_costs, narrowed, ranges_mw, with_ranges
 from cosim.scenario.forecast import Outlook
 from cosim.scenario.inputs import RENEWABLES, Inputs
 from cosim.scenario.plant import UNITS
+from cosim.timebase import HOUR_S
 
 _FUEL_FACTOR = "plant.thermal.fuel_price_factor"
 _AVAILABILITIES = [f"plant.{unit}.availability" for unit in UNITS]
@@ -24,7 +25,13 @@ class PlantAgent(Trader):
     def __init__(self, model: mesa.Model, inputs: Inputs) -> None:
         super().__init__(model, inputs)
         table = inputs.scenario.plant
-        self._equipment = Equipment(table.units(), table.stores(), table.ramps_mw_per_h())
+        self._step_hours, units = inputs.scenario.time.step / HOUR_S, table.units()
+        # A ramp that spans a unit's whole range in one step is no limit.
+        ramps = tuple(
+            ramp if ramp * self._step_hours < high_mw else inf
+            for ramp, (_, high_mw) in zip(table.ramps_mw_per_h(), ranges_mw(units), strict=True)
+        )
+        self._equipment = Equipment(units, table.stores(), ramps)
         self.policy = Policy()
         self.levels = tuple(store.initial for store in self._equipment.stores)
         self.last_dispatch: Dispatch | None = None
@@ -32,7 +39,7 @@ class PlantAgent(Trader):
         self._conditions, self._changes = self._signals(*((key, 1.0) for key in (_FUEL_FACTOR, *_AVAILABILITIES)))
         self._has_ramps = min(self._equipment.ramps_mw_per_h) < inf
         self._has_stores = any(store.capacity for store in self._equipment.stores)
-        self._last_hours = 0.0
+        self._reach_mw = [0.0 if ramp < inf else inf for ramp in ramps]
         self._update_units(0)
 
     def dispatch(self, situation: Situation) -> Dispatch:
@@ -45,24 +52,11 @@ class PlantAgent(Trader):
             self._update_units(row)
         units = self._within_ramps(self.last_dispatch) if self._has_ramps and self.last_dispatch else self._units
         return Situation(
-            interval,
-            units,
-            self._renewable_mw[row],
-            grid,
-            water,
-            hydrogen,
-            self._equipment.stores,
-            self.levels,
+            interval, units, self._renewable_mw[row], grid, water, hydrogen, self._equipment.stores, self.levels
         )
 
     def _settle(
-        self,
-        hours: float,
-        dispatch: Dispatch,
-        water: float,
-        hydrogen: float,
-        electricity: float,
-        penalties: float,
+        self, hours: float, dispatch: Dispatch, water: float, hydrogen: float, electricity: float, penalties: float
     ) -> tuple[float, float]:
         """Book what the others pay and charge. Returns the plant's own costs: fuel, and all else."""
         fuel, other = hourly_costs(self._units, dispatch[0], dispatch[1], dispatch[2])
@@ -78,7 +72,9 @@ class PlantAgent(Trader):
         ledger["fuel_cost"] -= fuel
         ledger["penalties"] -= penalties
         ledger["other_costs"] -= other
-        self.last_dispatch, self._last_hours = dispatch, hours
+        if self._has_ramps:
+            self._regain_reach(self.last_dispatch or dispatch, dispatch, hours)
+        self.last_dispatch = dispatch
         return fuel, other
 
     def _forecast(self, outlook: Outlook) -> PlantForecast:
@@ -89,14 +85,7 @@ class PlantAgent(Trader):
         """Apply this row's fuel price and availabilities."""
         full = self._equipment.plant
         fuel_factor, *shares = (signal[row] for signal in self._conditions)
-        thermal = full.thermal._replace(fuel_cost=FuelCost(*(term * fuel_factor for term in full.thermal.fuel_cost)))
-        self._units = full._replace(thermal=thermal)
-        if min(shares) < 1:
-            ranges = [
-                (min(low, high * share), high * share)
-                for (low, high), share in zip(ranges_mw(full), shares, strict=True)
-            ]
-            self._units = with_ranges(self._units, *ranges)
+        self._units = derated(full, fuel_factor, shares)
         water_capacity = full.thermal.max_m3_per_h + full.ro.max_m3_per_h
         # The share of its water and hydrogen capacity that the plant declares to the buyers.
         self._availability = (
@@ -106,10 +95,16 @@ class PlantAgent(Trader):
 
     def _within_ramps(self, last: Dispatch) -> Plant:
         """A unit may fall faster than its ramp when it fails, but never rises faster, even to its minimum."""
-        ranges = []
-        for (low, high), last_mw, ramp in zip(
-            ranges_mw(self._units), last, self._equipment.ramps_mw_per_h, strict=False
-        ):
-            reach_mw = ramp * self._last_hours
-            ranges.append(narrowed((min(low, last_mw + reach_mw), high), (last_mw - reach_mw, last_mw + reach_mw)))
+        ranges = [
+            narrowed((min(low, last_mw + reach_mw), high), (last_mw - reach_mw, last_mw + reach_mw))
+            for (low, high), last_mw, reach_mw in zip(ranges_mw(self._units), last[:3], self._reach_mw, strict=True)
+        ]
         return with_ranges(self._units, *ranges)
+
+    def _regain_reach(self, last: Dispatch, dispatch: Dispatch, hours: float) -> None:
+        """Moving uses up reach and time restores it, up to one step's worth, so splitting a row costs nothing."""
+        units = zip(self._reach_mw, self._equipment.ramps_mw_per_h, last[:3], dispatch[:3], strict=True)
+        self._reach_mw = [
+            min(max(reach_mw - abs(mw - last_mw), 0.0) + ramp * hours, ramp * self._step_hours)
+            for reach_mw, ramp, last_mw, mw in units
+        ]

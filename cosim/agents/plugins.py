@@ -9,7 +9,7 @@ from typing import TypeVar
 from cosim.agents.policy import Situation
 from cosim.dispatch.checks import check_problem, dispatch_faults
 from cosim.dispatch.quotes import FLOW_TOLERANCE, Dispatch, GridQuote, Quote, StoreFlows
-from cosim.errors import InputError
+from cosim.errors import PLUGIN_PREFIX, InputError
 from cosim.readers.files import Files
 from cosim.timebase import clock_text
 
@@ -36,7 +36,7 @@ def load_class(files: Files, key: str, name: str | None, base: type[_T]) -> type
 
 def _from_file(files: Files, path: str) -> ModuleType:
     # The source comes through `files`, so a worker without the file can run it.
-    name = f"cosim_plugin_{files.sha256(path)[:16]}"
+    name = PLUGIN_PREFIX + files.sha256(path)[:16]
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = path
     exec(compile(files.content(path), path, "exec"), module.__dict__)

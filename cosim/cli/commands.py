@@ -164,8 +164,7 @@ def bill(
         str | None, typer.Option(metavar="ZONE", help="The tariff's clock; by default the file's.")
     ] = None,
     settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="How to read the load, such as unit=kW."),
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="How to read the load, such as unit=kW.")
     ] = None,
     out: Out = None,
 ) -> None:
@@ -194,11 +193,7 @@ def report(
 
 
 def _save(
-    result: "Result | ShockStudy | Comparison",
-    folder: Path,
-    no_report: bool,
-    tables: list[str],
-    figures: list[str],
+    result: "Result | ShockStudy | Comparison", folder: Path, no_report: bool, tables: list[str], figures: list[str]
 ) -> None:
     from cosim.cli import console
 

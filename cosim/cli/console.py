@@ -39,22 +39,22 @@ def show_table(rows: Sequence[Sequence[str]], header: Sequence[str] = (), *, num
         max(width, *map(cell_len, name.split() or [""]))
         for width, name in zip(widths, header or [""] * count, strict=True)
     ]
-    if numeric and count > 2 and sum(widths) + 3 * (count - 1) > _console.width:
+    least_width = sum(widths) + 3 * (count - 1)
+    if numeric and count > 2 and least_width > _console.width:
         half = (count + 1) // 2
         for part in slice(1, half), slice(half, None):
             show_table([[row[0], *row[part]] for row in rows], header and [header[0], *header[part]])
         return
+    room = _console.width - least_width
     for at, name in enumerate(header or [""] * count):
-        justify_right = numeric and at > 0
-        table.add_column(
-            Text(name),
-            justify="right" if justify_right else "left",
-            overflow="fold",
-            min_width=widths[at] if numeric or not at else None,
-        )
+        # Headings stay on one line while there is room.
+        extra = gap if 0 < (gap := cell_len(name) - widths[at]) <= room else 0
+        room -= extra
+        width = widths[at] + extra if numeric or not at else None
+        table.add_column(Text(name), justify="right" if numeric and at else "left", overflow="fold", width=width)
     for row in rows:
         table.add_row(*map(Text, row))
-    _console.print(table)
+    Console(width=max(_console.width, least_width if numeric else widths[0] + 30)).print(table)
     say()
 
 

@@ -13,8 +13,7 @@ if TYPE_CHECKING:
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go; by default outputs/<name>.")]
 Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as water.price=0.6."),
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as water.price=0.6.")
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenario's seed.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html and the figures.")]

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cosim.cli.console import number, say, show_table
-from cosim.report.words import CHARGE_LABELS, MODE_LABELS
-from cosim.simulation.columns import COLUMNS, COSTS, INCOME, MONEY
+from cosim.report.words import ACCOUNT_LABELS, CHARGE_LABELS, MODE_LABELS, SIGNS
+from cosim.simulation.columns import COLUMNS, MONEY
 from cosim.timebase import clock_text, duration_text
 
 if TYPE_CHECKING:
     from cosim import Comparison, Inspection, Result, Scenario, ShockStudy, Statement, Thresholds
 
+# Shown with these signs, the rows of a table add up to its total.
+_SIGNS = {f"{name}_change": sign for name, sign in SIGNS.items()} | {"bill_export_credit": -1}
 _VOLUMES = {
     "water_m3": "Water delivered, m³",
     "hydrogen_kg": "Hydrogen delivered, kg",
@@ -33,12 +35,14 @@ def _heading(scenario: "Scenario") -> None:
 
 
 def run(result: "Result") -> None:
-    summary = result.summary
+    summary, currency = result.summary, result.scenario.currency
     _heading(result.scenario)
-    money = [
-        (name, summary[name] * (-1 if name in COSTS else 1)) for name in MONEY if summary[name] or name == "profit"
+    rows = [
+        [f"{ACCOUNT_LABELS[name]}, {currency}", number(sign * summary[name])]
+        for name, sign in SIGNS.items()
+        if summary[name]
     ]
-    rows = [[f"{COLUMNS[name].label}, {summary['currency']}", number(value)] for name, value in money]
+    rows.append([f"Profit, {currency}", number(summary["profit"])])
     rows += [
         ["", ""],
         *([label, number(summary[key])] for key, label in (_VOLUMES | _ENERGY).items() if summary[key] >= 0.5),
@@ -55,6 +59,8 @@ def inspection(found: "Inspection") -> None:
         rows = [[f"  {name}", str(file[name])] for name in ("format", "column", "unit", "timezone", "step", "span")]
         figures = ", ".join(f"{name} {file[name]:,.6g}" for name in ("minimum", "mean", "maximum"))
         show_table([*rows, ["  in the run", f"{figures} {file['read_as']}"]], numeric=False)
+    if found.tariff:
+        say(f"grid.tariff: {found.tariff}\n")
     say(f"The scenario is valid: {found.rows:,} rows, {len(found.warnings)} warning(s).")
 
 
@@ -68,8 +74,7 @@ def thresholds(found: "Thresholds", currency: str) -> None:
         "Export price": found.grid.export_price,
     }
     show_table(
-        [[label, number(value, 2)] for label, value in values.items() if value is not None],
-        ["", f"{currency}/MWh"],
+        [[label, number(value, 2)] for label, value in values.items() if value is not None], ["", f"{currency}/MWh"]
     )
     say(f"Priority: {found.priority}\n")
     show_table([[name.capitalize(), number(mw, 3)] for name, mw in found.thresholds_mw.items()], ["", "Renewable MW"])
@@ -92,7 +97,7 @@ def thresholds(found: "Thresholds", currency: str) -> None:
 def _side_by_side(table: pd.DataFrame, names: str, lines: Iterable[tuple[str, str, int, str]]) -> None:
     """A column for each run. A line is (column, label, digits, sign); one without any figure is left out."""
     rows = [
-        [label, *(number(value, digits, sign) for value in table[column])]
+        [label, *(number(_SIGNS.get(column, 1) * value, digits, sign) for value in table[column])]
         for column, label, digits, sign in lines
         if column in table and (table[column].round(digits).fillna(0).any() or column.endswith("recovery_hours"))
     ]
@@ -103,7 +108,7 @@ def _common_lines(currency: str) -> list[tuple[str, str, int, str]]:
     return [
         ("profit", f"Profit, {currency}", 0, ""),
         ("profit_change", "Change in profit", 0, "+"),
-        *((f"{name}_change", f"  in {COLUMNS[name].label.lower()}", 0, "+") for name in (*INCOME, *COSTS)),
+        *((f"{name}_change", f"  from {label.lower()}", 0, "+") for name, label in ACCOUNT_LABELS.items()),
     ]
 
 
@@ -151,6 +156,6 @@ def statement(found: "Statement") -> None:
     months: list[Any] = [*found.bills.to_dict("records"), {"month": "Total"} | summary["bill"]]
     keys = [key for key in CHARGE_LABELS if key == "total" or any(month[key] for month in months)]
     show_table(
-        [[month["month"], *(number(month[key], 2) for key in keys)] for month in months],
+        [[month["month"], *(number(_SIGNS.get(f"bill_{key}", 1) * month[key], 2) for key in keys)] for month in months],
         ["Month", *map(CHARGE_LABELS.__getitem__, keys)],
     )

@@ -28,8 +28,7 @@ _MOST_POINTS_SHOWN = 25
 def sweep(
     scenario: ScenarioName,
     vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=A,B,C", help="A key and its values, or a range START:STOP:STEP."),
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="A key and its values, or a range START:STOP:STEP.")
     ] = None,
     replicas: Annotated[
         int | None, typer.Option(metavar="N", help="Runs at each grid point, each with its own seed.")

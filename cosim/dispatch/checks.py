@@ -47,13 +47,7 @@ def _problem_faults(plant: Plant, renewable_mw: float, grid: GridQuote, water: Q
         yield "renewable_mw, fuel_cost.a and water_m3_per_kg must be finite and 0 or more"
     if not all(map(isfinite, (*grid[:2], water.price, hydrogen.price, *thermal.fuel_cost))):
         yield "prices and costs must be finite"
-    limits = (
-        *grid[2:4],
-        *water[1:3],
-        *hydrogen[1:3],
-        water.shortfall_penalty or 0,
-        hydrogen.shortfall_penalty or 0,
-    )
+    limits = (*grid[2:4], *water[1:3], *hydrogen[1:3], water.shortfall_penalty or 0, hydrogen.shortfall_penalty or 0)
     if not all(limit >= 0 for limit in limits):
         yield "limits and penalties must be 0 or more"
     for name, fault in (

@@ -15,6 +15,8 @@ class PeakCharge(NamedTuple):
     periods: NDArray[int64]
     peak_mw: float
     steps: list[tuple[float, float]]
+    # These periods' share of all that are left to meet the charge this month.
+    share_in_sight: float
 
 
 class GridForecast(NamedTuple):

@@ -79,10 +79,7 @@ class Optimum:
     def hourly_profit(self, dispatch: Dispatch) -> float:
         """What a dispatch earns an hour under these quotes."""
         profit = -hourly_grid_cost(self.grid, dispatch.grid_mw) - sum(hourly_costs(self.plant, *dispatch[:3]))
-        for quote, delivered in (
-            (self.water, dispatch.water_m3_per_h),
-            (self.hydrogen, dispatch.hydrogen_kg_per_h),
-        ):
+        for quote, delivered in ((self.water, dispatch.water_m3_per_h), (self.hydrogen, dispatch.hydrogen_kg_per_h)):
             profit += hourly_payment(quote.price, quote.blocks, delivered)
             profit -= (quote.shortfall_penalty or 0.0) * shortfall(quote, delivered)
         return profit
@@ -128,12 +125,7 @@ class Optimum:
     def _faults(self, dispatch: Dispatch) -> tuple[float, ...]:
         """What counts against a dispatch, the weightiest first."""
         cut_back = sum(abs(flow - asked) for flow, asked in zip(dispatch.store_flows, self._stores, strict=True))
-        return (
-            dispatch.below_minimum_mw,
-            cut_back,
-            *self._broken_promises(dispatch),
-            -self.hourly_profit(dispatch),
-        )
+        return (dispatch.below_minimum_mw, cut_back, *self._broken_promises(dispatch), -self.hourly_profit(dispatch))
 
 
 class _ConvexProblem:
@@ -185,26 +177,15 @@ class _ConvexProblem:
         mine = self._resources
         ro_low = min(mine.ro_low, renewable_mw + mine.import_mw + mine.thermal_high)
         plant = with_ranges(
-            mine.plant,
-            (mine.thermal_low, mine.thermal_high),
-            (ro_low, mine.ro_high),
-            (0.0, mine.electrolyzer_low),
+            mine.plant, (mine.thermal_low, mine.thermal_high), (ro_low, mine.ro_high), (0.0, mine.electrolyzer_low)
         )
         resources = Resources(plant, self._grid, Quote(self._hydrogen.price, minimum=inf), 0.0, 0.0)
         return WaterMarket(resources, NO_BUYER, max(self._stores.water_tank_m3_per_h, 0.0)).clear(renewable_mw)
 
     def _describe(self, balance: Balance) -> Dispatch:
-        (
-            thermal_mw,
-            ro_mw,
-            electrolyzer_mw,
-            grid_mw,
-            curtailed_mw,
-            water_made,
-            power_value,
-            _,
-            hydrogen_first,
-        ) = balance
+        (thermal_mw, ro_mw, electrolyzer_mw, grid_mw, curtailed_mw, water_made, power_value, _, hydrogen_first) = (
+            balance
+        )
         battery_mw, water_tank, hydrogen_tank = self._stores
 
         # A tank cannot take in more than is made.

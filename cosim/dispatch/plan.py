@@ -7,18 +7,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosim.dispatch.estimates import (
+    KG_PER_MWH,
+    M3_PER_MWH,
+    LeastPath,
+    daily_peak_mw,
+    dearest_mwh,
+    least_path,
+    myopic_imports_mw,
+    peak_steps,
+)
 from cosim.dispatch.forecasts import BuyerForecast, Forecast, PeakCharge, StockForecast
 from cosim.dispatch.program import Program, Terms, Variables, times, value_of
 from cosim.dispatch.quotes import Block
 from cosim.dispatch.stores import Store
-from cosim.dispatch.units import Plant, marginal_values, power_cost_line, ranges_mw, yield_curve
+from cosim.dispatch.units import Plant, power_cost_line, ranges_mw, yield_curve
 from cosim.timebase import Floats
 
 # Below this many MW, or their equivalent in water or hydrogen, a planned flow is solver noise.
 NOISE_MW = 1e-4
 # What breaking each promise costs, in multiples of the dearest MWh in sight. Only their order matters.
 _END_LEVEL, _FIRM_HYDROGEN, _FIRM_WATER, _SET_POINT = 4.0, 10.0, 30.0, 90.0
-_M3_PER_MWH, _KG_PER_MWH = 100.0, 20.0
+# Breaks a tie, per MWh-equivalent and hour.
+_NUDGE = 1e-4
 
 
 class Equipment(NamedTuple):
@@ -51,19 +62,15 @@ def best_plan(
 
 
 class _Planner:
-    """Water and hydrogen are counted in MWh-equivalents, since a solver is only accurate on numbers of one size."""
+    """Builds the program. Inside it, water and hydrogen are counted in MWh-equivalents."""
 
     def __init__(
-        self,
-        equipment: Equipment,
-        forecast: Forecast,
-        levels: Sequence[float],
-        reach_mw: Sequence[tuple[float, float]],
+        self, equipment: Equipment, forecast: Forecast, levels: Sequence[float], reach_mw: Sequence[tuple[float, float]]
     ) -> None:
         self._program = program = Program()
         self._forecast, self._hours, self._count = forecast, forecast.hours, len(forecast.hours)
         plant, grid = equipment.plant, forecast.grid
-        self._dearest = _dearest_mwh(plant, forecast)
+        self._dearest = dearest_mwh(plant, forecast)
         self._missed: list[Variables] = []
         self._one_way: list[tuple[Terms, Terms, NDArray[np.bool_] | bool]] = []
 
@@ -78,7 +85,7 @@ class _Planner:
             strict=True,
         ):
             self._hold_set_point(*unit)
-        self._scales = (1.0, _M3_PER_MWH, _KG_PER_MWH)
+        self._scales = (1.0, M3_PER_MWH, KG_PER_MWH)
         self._stores = [self._store(*each) for each in zip(equipment.stores, levels, self._scales, strict=True)]
         battery, water_tank, hydrogen_tank = (outflow for _, outflow in self._stores)
 
@@ -90,10 +97,12 @@ class _Planner:
         self._bought = self._curve(grid.import_price, grid.import_blocks, self._most_import_mw, 1.0, sign=1)
         sold = self._curve(grid.export_price, grid.export_blocks, most_export_mw, 1.0, sign=-1)
         self._one_way.append((self._bought, sold, grid.export_price > grid.import_price))
-        self._peaks = [(charge, self._peak(charge)) for charge in grid.peak_charges]
+        is_shared = any(charge.share_in_sight < 1 for charge in grid.peak_charges)
+        myopic_mw = myopic_imports_mw(plant, forecast) if is_shared else np.zeros(self._count)
+        self._peaks = [(charge, self._peak(charge, myopic_mw)) for charge in grid.peak_charges]
         self._delivered = [
-            self._buyer(forecast.water, _M3_PER_MWH, _FIRM_WATER),
-            self._buyer(forecast.hydrogen, _KG_PER_MWH, _FIRM_HYDROGEN),
+            self._buyer(forecast.water, M3_PER_MWH, _FIRM_WATER),
+            self._buyer(forecast.hydrogen, KG_PER_MWH, _FIRM_HYDROGEN),
         ]
 
         renewables = program.variables(self._count, forecast.plant.renewable_mw)
@@ -105,10 +114,9 @@ class _Planner:
         ]
         spilled = program.variables(self._count)
         program.equal(
-            [*times(1 / _M3_PER_MWH, water_made), *water_tank, *times(-1, self._delivered[0]), (-1, spilled)],
-            0,
+            [*times(1 / M3_PER_MWH, water_made), *water_tank, *times(-1, self._delivered[0]), (-1, spilled)], 0
         )
-        program.equal([*times(1 / _KG_PER_MWH, hydrogen_made), *hydrogen_tank, *times(-1, self._delivered[1])], 0)
+        program.equal([*times(1 / KG_PER_MWH, hydrogen_made), *hydrogen_tank, *times(-1, self._delivered[1])], 0)
 
     def solve(self) -> Plan | None:
         held: list[Variables] = []
@@ -191,10 +199,10 @@ class _Planner:
             self._missed.append(self._flow(inf, _SET_POINT * self._dearest))
             self._program.at_most([*times(-1, mw), (-1, self._missed[-1])], -low_mw)
 
-    def _levels(self, level: float, capacity: float) -> Variables:
+    def _levels(self, level: float, capacity: float, cost: Floats | float = 0.0) -> Variables:
         low, high = np.zeros(self._count + 1), np.full(self._count + 1, capacity)
         low[0] = high[0] = level
-        return self._program.variables(self._count + 1, high, low=low)
+        return self._program.variables(self._count + 1, high, cost, low=low)
 
     def _store(self, store: Store, level: float, scale: float) -> tuple[Variables, Terms]:
         """A store's levels and its outflow. It ends no lower than the run began."""
@@ -221,21 +229,10 @@ class _Planner:
             for start, end, add in zip(starts, ends, [0.0, *(block.add for block in blocks)], strict=True)
         ]
 
-    def _peak(self, charge: PeakCharge) -> Variables:
-        """The rise of a peak, in steps. Falling prices are pooled, since a plan can only climb rising ones."""
-        top_mw, steps = (
-            max(float(self._most_import_mw.max()), charge.peak_mw) + 1.0,
-            list[tuple[float, float]](),
-        )
-        low_mw = charge.peak_mw
-        for up_to_mw, price in charge.steps:
-            if (width_mw := min(up_to_mw, top_mw) - low_mw) > 0:
-                low_mw += width_mw
-                while steps and steps[-1][1] > price:
-                    pooled_mw, pooled_price = steps.pop()
-                    price = (price * width_mw + pooled_price * pooled_mw) / (width_mw + pooled_mw)
-                    width_mw += pooled_mw
-                steps.append((width_mw, price))
+    def _peak(self, charge: PeakCharge, myopic_mw: Floats) -> Variables:
+        """The rise of a peak, in steps."""
+        top_mw = max(float(self._most_import_mw.max()), charge.peak_mw) + 1.0
+        steps = peak_steps(charge, daily_peak_mw(myopic_mw, charge, self._hours), top_mw)
         rise = self._program.variables(len(steps), *zip(*steps, strict=True))
         imports = [(1, each[charge.periods]) for _, each in self._bought]
         self._program.at_most([*imports, *((-1, np.full(len(charge.periods), step)) for step in rise)], charge.peak_mw)
@@ -251,40 +248,30 @@ class _Planner:
         if buyer.shortfall_penalty is None:
             self._missed.append(missed)
         if buyer.stock:
-            self._stock(buyer.stock, scale, delivered, missed, penalty)
-            minimum = _while_there_is_room(minimum, buyer.stock, self._hours)
+            path = least_path(buyer, buyer.stock, self._hours)
+            self._stock(buyer.stock, path, scale, delivered, missed, penalty)
+            minimum = path.owed
         self._program.at_most([*times(-1, delivered), (-1, missed)], -minimum / scale)
         return delivered
 
-    def _stock(self, stock: StockForecast, scale: float, delivered: Terms, missed: Variables, penalty: float) -> None:
+    def _stock(
+        self, stock: StockForecast, path: LeastPath, scale: float, delivered: Terms, missed: Variables, penalty: float
+    ) -> None:
         """The buyer's level, and the minimum and maximum that it will quote at that level."""
-        levels = self._levels(stock.level / scale, stock.capacity / scale)
+        # All else being equal, sooner is safer: a fuller stock serves trucks that no one foresaw.
+        levels = self._levels(stock.level / scale, stock.capacity / scale, np.append(0.0, -_NUDGE * self._hours))
         drawn = (stock.demand + stock.loaded / self._hours) / scale
         # Unmet demand must not look like a free way to raise the level.
-        unmet = self._flow(drawn, penalty if stock.reserve else 1e-3)
-        self._program.at_most([(1, unmet), (-1, missed)], 0)
+        excused = self._flow(path.unmet / scale, _NUDGE * self._hours.sum())
+        caused = self._flow(drawn, penalty if stock.reserve else _NUDGE * self._hours.sum())
+        self._program.at_most([(1, caused), (-1, missed)], 0)
         fall: Terms = [(1 / self._hours, levels[:-1]), (-1 / self._hours, levels[1:])]
-        self._program.equal([*fall, *delivered, (1, unmet)], drawn)
+        self._program.equal([*fall, *delivered, (1, excused), (1, caused)], drawn)
         offered: Terms = [*delivered, (1 / stock.hours_left_in_step, levels[:-1])]
-        least, most = (
-            (stock.demand + (level + stock.loaded) / stock.hours_left_in_step) / scale
-            for level in (stock.reserve, stock.capacity)
+        self._program.at_most([*times(-1, offered), (-1, missed)], -path.base / scale)
+        self._program.at_most(
+            offered, (stock.demand + (stock.capacity + stock.loaded) / stock.hours_left_in_step) / scale
         )
-        self._program.at_most([*times(-1, offered), (-1, missed)], -least)
-        self._program.at_most(offered, most)
-
-
-def _while_there_is_room(minimum: Floats, stock: StockForecast, hours: Floats) -> Floats:
-    """A contract minimum, less what a stock that it has filled will refuse."""
-    if (minimum <= stock.demand).all():
-        return minimum
-    flows, level = [], stock.level
-    periods = np.column_stack([minimum, stock.demand, stock.loaded, hours, stock.hours_left_in_step])
-    for owed, demand, loaded, span, left in periods.tolist():
-        level = max(level - loaded, 0.0)
-        flows.append(min(owed, demand + (stock.capacity - level) / left))
-        level = max(level + (flows[-1] - demand) * span, min(level, stock.reserve))
-    return np.array(flows)
 
 
 def _battery_limits_mw(store: Store, hours: Floats) -> tuple[Floats, Floats]:
@@ -292,24 +279,3 @@ def _battery_limits_mw(store: Store, hours: Floats) -> tuple[Floats, Floats]:
         np.minimum(store.max_flow, store.capacity / store.efficiency_in / hours),
         np.minimum(store.max_flow, store.capacity * store.efficiency_out / hours),
     )
-
-
-def _dearest_mwh(plant: Plant, forecast: Forecast) -> float:
-    """A bound on what a MWh, or its equivalent in water or hydrogen, can cost or earn in these periods."""
-    grid, thermal = forecast.grid, plant.thermal
-    water, hydrogen = (
-        float(np.abs(buyer.price).max())
-        + (buyer.shortfall_penalty or 0.0)
-        + max((-add for _, add in buyer.blocks), default=0)
-        for buyer in (forecast.water, forecast.hydrogen)
-    )
-    at_rest, rise = power_cost_line(thermal)
-    thermal_cost = (abs(at_rest) + rise * ranges_mw(plant)[0][1]) * max(forecast.plant.fuel_price_factor.max(), 1.0)
-    peak_cost = sum(
-        max(price for _, price in each.steps) / forecast.hours[each.periods].sum() for each in grid.peak_charges
-    )
-    power = float(np.abs([grid.import_price, grid.export_price]).max()) + max(
-        (add for _, add in grid.import_blocks), default=0
-    )
-    values = map(abs, marginal_values(plant, water, hydrogen))
-    return float(max(1.0, power + peak_cost, thermal_cost, water * _M3_PER_MWH, hydrogen * _KG_PER_MWH, *values))

@@ -35,12 +35,7 @@ class Program:
         self._equalities, self._inequalities = _Rows(), _Rows()
 
     def variables(
-        self,
-        count: int,
-        high: ArrayLike = inf,
-        cost: ArrayLike = 0.0,
-        curvature: ArrayLike = 0.0,
-        low: ArrayLike = 0.0,
+        self, count: int, high: ArrayLike = inf, cost: ArrayLike = 0.0, curvature: ArrayLike = 0.0, low: ArrayLike = 0.0
     ) -> Variables:
         columns = np.empty((4, count))
         columns[0], columns[1], columns[2], columns[3] = low, high, cost, curvature

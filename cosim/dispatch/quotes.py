@@ -86,6 +86,14 @@ class Dispatch(NamedTuple):
         return StoreFlows(self.battery_mw, self.water_tank_m3_per_h, self.hydrogen_tank_kg_per_h)
 
 
+def stock_limits(
+    minimum: float, maximum: float, demand: float, room: float, above_reserve: float, hours: float
+) -> tuple[float, float]:
+    """A contract's limits, narrowed so that in these hours a buyer's stock neither overflows nor loses its reserve."""
+    maximum = min(maximum, demand + room / hours)
+    return min(maximum, max(minimum, demand - above_reserve / hours)), maximum
+
+
 def price_steps(price: float, blocks: tuple[Block, ...], limit: float) -> list[tuple[float, float]]:
     """A price curve as (flow up to, price), ending at the limit."""
     steps, step_price = [], price

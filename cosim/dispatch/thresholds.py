@@ -11,14 +11,7 @@ from cosim.dispatch.quotes import NO_BUYER, PRIORITIES, Dispatch, GridQuote, Quo
 from cosim.dispatch.units import Plant, marginal_values, ranges_mw
 
 # Threshold k lies between regions k + 1 and k + 2.
-THRESHOLD_NAMES = (
-    "import threshold",
-    "threshold 1",
-    "threshold 2",
-    "threshold 3",
-    "threshold 4",
-    "export threshold",
-)
+THRESHOLD_NAMES = ("import threshold", "threshold 1", "threshold 2", "threshold 3", "threshold 4", "export threshold")
 _SAMPLES = 400
 _HAIR_MW = 1e-4
 
@@ -142,10 +135,7 @@ def _spans(optimum: Optimum, samples_mw: list[float]) -> list[Span]:
     spans = []
     for from_mw, to_mw in pairwise([*edges_mw, inf]):
         if to_mw - from_mw > 10 * _HAIR_MW:
-            first, last = (
-                optimum.at(from_mw + _HAIR_MW),
-                optimum.at(min(to_mw, 2 * samples_mw[-1]) - _HAIR_MW),
-            )
+            first, last = (optimum.at(from_mw + _HAIR_MW), optimum.at(min(to_mw, 2 * samples_mw[-1]) - _HAIR_MW))
             spans.append(Span(from_mw, to_mw, first, last, _in_words(optimum.plant, first, last, to_mw == inf)))
     return spans
 
@@ -157,6 +147,7 @@ def _in_words(plant: Plant, first: Dispatch, last: Dispatch, is_open_ended: bool
     ):
         if not high_mw:
             continue
+        start, end = round(start, 3), round(end, 3)
         if abs(end - start) > 10 * _HAIR_MW:
             phrases.append(
                 f"{name} {'rises' if end > start else 'falls'} from {start:.{digits}f} to {end:.{digits}f} MW"

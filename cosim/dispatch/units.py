@@ -1,5 +1,6 @@
 """The plant's units as they stand in one interval, and what they make and cost."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -83,6 +84,17 @@ def with_ranges(plant: Plant, thermal_mw: Range, ro_mw: Range, electrolyzer_mw: 
         ro._replace(min_m3_per_h=ro_mw[0] * ro.m3_per_mwh, max_m3_per_h=ro_mw[1] * ro.m3_per_mwh),
         electrolyzer._replace(min_mw=electrolyzer_mw[0], max_mw=electrolyzer_mw[1]),
     )
+
+
+def derated(plant: Plant, fuel_price_factor: float, availability: Sequence[float]) -> Plant:
+    """The plant at another fuel price, with only a share of each unit's maximum."""
+    if fuel_price_factor != 1:
+        fuel_cost = FuelCost(*(term * fuel_price_factor for term in plant.thermal.fuel_cost))
+        plant = plant._replace(thermal=plant.thermal._replace(fuel_cost=fuel_cost))
+    if min(availability) == 1:
+        return plant
+    limits = zip(ranges_mw(plant), availability, strict=True)
+    return with_ranges(plant, *((min(low, high * share), high * share) for (low, high), share in limits))
 
 
 def narrowed(limits: Range, wanted: Range) -> Range:

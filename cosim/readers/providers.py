@@ -59,11 +59,7 @@ _PROVIDERS = (
         units={"mw|prc|value": "USD/MWh"},
     ),
     Provider(
-        "NYISO",
-        r"\|ptid\|lbmp",
-        zone="America/New_York",
-        date_order="month_first",
-        columns={"power_price": "lbmp"},
+        "NYISO", r"\|ptid\|lbmp", zone="America/New_York", date_order="month_first", columns={"power_price": "lbmp"}
     ),
     Provider(
         "PVGIS",

@@ -11,6 +11,7 @@ from cosim.errors import InputError
 from cosim.readers.cells import Flags, Ints
 from cosim.readers.intervals import far_edges_s, usual_step_s
 from cosim.readers.localize import Placed, place
+from cosim.readers.numbers import plain_numbers
 from cosim.readers.providers import Provider
 from cosim.readers.request import FileRequest
 from cosim.readers.table import Table
@@ -98,6 +99,11 @@ def timeline(
             warnings.append(f"{table.path} is a typical year, and is taken as {_LONE_YEAR}.")
     marks = marks.take(np.argsort(marks.marks_s, kind="stable"))
     starts_s, ends_s, step_s = _edges(table, marks, zone, ending=ending, sampled=provider.sampled)
+    if "hours" in table.columns and not ending:
+        # cosim's own time series states each row's length, since events split its steps.
+        stated_ends_s = starts_s + np.rint(plain_numbers(table.columns["hours"])[marks.rows] * HOUR_S)
+        if np.array_equal(stated_ends_s[:-1], starts_s[1:]) and stated_ends_s[-1] > starts_s[-1]:
+            ends_s = stated_ends_s.astype(np.int64)
     if stamp is None and not provider.sampled and not typical:
         warnings += _doubts_about_stamps(table, marks, step_s, site)
     span = f"{clock_text(starts_s[0], site)} to {clock_text(ends_s[-1], site)}"

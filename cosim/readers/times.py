@@ -197,8 +197,7 @@ def _counts(table: Table, name: str) -> bool:
 def _count_fields(text: str) -> tuple[float, bool, bool]:
     """The number in `7`, `HE07`, `6-7` or `02X`; whether it starts a range; whether it is repeated."""
     match = re.fullmatch(
-        r"(?:he?|hour)? ?([0-9]{1,4}(?:[.,][0-9]+)?(?:e-?0\d?)?) ?(?:([-–] ?\d\d?)|([x*b])|a)? ?h?",
-        fold(text),
+        r"(?:he?|hour)? ?([0-9]{1,4}(?:[.,][0-9]+)?(?:e-?0\d?)?) ?(?:([-–] ?\d\d?)|([x*b])|a)? ?h?", fold(text)
     )
     return (float(match[1].replace(",", ".")), bool(match[2]), bool(match[3])) if match else (nan, False, False)
 

@@ -135,10 +135,7 @@ def _run_panels(result: Result) -> Iterator[Panel]:
     for good, unit, colour in ("water", "m3", colours.WATER), ("hydrogen", "kg", colours.HYDROGEN):
         delivered, price = f"{good}_{unit}_per_h", f"{good}_price"
         yield panel(COLUMNS[delivered].label, {delivered: colour, f"{good}_spilled_{unit}_per_h": colour})
-        missed = {
-            f"{good}_shortfall_{unit}_per_h": colours.MISSING,
-            f"{good}_unmet_{unit}_per_h": colours.INK,
-        }
+        missed = {f"{good}_shortfall_{unit}_per_h": colours.MISSING, f"{good}_unmet_{unit}_per_h": colours.INK}
         yield panel(f"{good.capitalize()} not delivered", missed)
         if np.ptp(rows[price]) > _NOISE:
             yield panel(COLUMNS[price].label, {price: colour}, 0.6)

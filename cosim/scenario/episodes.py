@@ -123,7 +123,7 @@ def spike_episodes(seed: int, key: str, spikes: Spikes, window: Window) -> list[
 
 def trucks(scenario: Scenario, window: Window) -> list[Truck]:
     found = []
-    for pickup in scenario.hydrogen.depot.pickups if scenario.hydrogen and scenario.hydrogen.depot else []:
+    for pickup in scenario._pickups:
         key = f'hydrogen.depot.pickups "{pickup.name}"'
         times_s = _schedule(key, pickup.start, pickup.every, window)
         if pickup.mean_time_between:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Forecaster:
         self._episodes = [*inputs.spikes, *inputs.episodes]
         self._spans_s = np.array([(each.start_s, each.end_s) for each in self._episodes]).reshape(-1, 2)
         self._trucks_s = np.array([truck.time_s for truck in inputs.trucks], dtype=np.int64)
+        random_pickups = [] if all_seeing else inputs.scenario._pickups
+        self.unforeseen_kg_per_h = sum(each.kg * HOUR_S / (each.mean_time_between or inf) for each in random_pickups)
         self._errors: dict[str, Floats] = {}
 
     def outlook(self, now_s: int, horizon_s: int) -> "Outlook":
@@ -86,6 +89,13 @@ class Outlook:
     @property
     def hours_left_in_step(self) -> Floats:
         return (self.forecaster.inputs.step_ends_s(self.edges_s[:-1]) - self.edges_s[:-1]) / HOUR_S
+
+    def truck_loads_kg(self) -> Floats:
+        """What trucks load at the start of each period. Those that come at random count at their mean rate."""
+        loads_kg = self.forecaster.unforeseen_kg_per_h * self.hours
+        for truck in self.trucks:
+            loads_kg[np.searchsorted(self.edges_s, truck.time_s)] += truck.kg
+        return loads_kg
 
     def effect(self, key: str) -> Effect | None:
         return effect_of(self.episodes, key, self.edges_s)

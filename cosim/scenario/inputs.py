@@ -1,7 +1,8 @@
 """A scenario resolved to arrays, with one value for each row of the run."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -10,6 +11,7 @@ from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.readers.request import Reading
 from cosim.scenario.chance import mean_reverting, stream
+from cosim.scenario.doubts import limit_doubts, plant_doubts, signal_doubts, tariff_doubts
 from cosim.scenario.episodes import (
     Effect,
     Episode,
@@ -20,12 +22,11 @@ from cosim.scenario.episodes import (
     spike_episodes,
     trucks,
 )
-from cosim.scenario.plant import STORES
 from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure, Signal, signals_of
-from cosim.scenario.sources import doubts, read_signal, read_solar, within_range
-from cosim.scenario.tariff_file import TariffFile, load_tariff
-from cosim.timebase import Floats, Seconds, Series, calendar_periods, clock_text, inside, merged
+from cosim.scenario.sources import read_signal, read_solar, within_range
+from cosim.scenario.tariff_file import load_tariff
+from cosim.timebase import Floats, Seconds, Series, calendar_periods, inside, merged
 
 RENEWABLES = "plant.renewables.available_mw"
 IMPORT_PRICE, EXPORT_PRICE = "grid.import_price", "grid.export_price"
@@ -72,7 +73,10 @@ class Inputs:
         events_s = edges_of(self.episodes + self.spikes)
         self.edges_s = inside(window, merged(self.calendar_edges_s, events_s, trucks_s, extra_edges_s))
         self.signals = {key: self._values(key, course) for key, course in self.courses.items()}
-        self.warnings += self._doubts()
+        self.warnings += plant_doubts(scenario)
+        self.warnings += limit_doubts(scenario, {key: course.steady for key, course in self.courses.items()})
+        if self.tariff_file:
+            self.warnings += tariff_doubts(self.tariff_file, scenario.currency, scenario.grid.export_price is not None)
 
     def effect(self, key: str) -> Effect | None:
         """What shocks and outages do to a signal in each row."""
@@ -99,24 +103,16 @@ class Inputs:
             ):
                 # Imports and exports see one real-time price.
                 signal, stream_name = sheet.real_time, IMPORT_PRICE
-            try:
-                yield key, self._course(key, signal or Signal(value=0.0), measure, stream_name)
-            except InputError as error:
-                raise InputError(f"{key}: {error}") from None
+            yield key, self._course(key, signal or Signal(value=0.0), measure, stream_name)
 
     def _course(self, key: str, signal: Signal, measure: Measure, stream_name: str) -> Course:
         scenario, window, edges_s = self.scenario, self.window, self.step_edges_s
-        source, reading = read_signal(self.files, signal, measure, window, scenario.currency)
-        sources = {key: (source, reading)}
+        parts = [
+            self._source(key, measure, lambda: read_signal(self.files, signal, measure, window, scenario.currency))
+        ]
         if key == RENEWABLES and (solar := scenario.plant.renewables.solar):
-            sources["plant.renewables.solar"] = read_solar(self.files, solar, window, scenario.seed)
-        parts = []
-        for name, (series, reading) in sources.items():
-            parts.append(within_range(name, series, measure, window, self.warnings))
-            self.warnings += doubts(name, parts[-1], measure, window, scenario.currency)
-            if reading:
-                self.readings[name] = reading
-                self.warnings += reading.warnings
+            read = partial(read_solar, self.files, solar, window, scenario.seed)
+            parts.append(self._source("plant.renewables.solar", measure, read))
         if len(parts) == 1 and signal.constant is not None:
             return Course(parts[0], measure, True, [])
 
@@ -124,7 +120,7 @@ class Inputs:
         spikes = []
         if noise := signal.noise:
             if values.max() == inf:
-                raise InputError("has noise but no limit. Give it a finite value.")
+                raise InputError(f"{key} has noise but no limit. Give it a finite value.")
             rng = stream(scenario.seed, f"noise {stream_name}")
             path = mean_reverting(rng, len(values), scenario.time.step, noise.reversion_time)
             values = values + path * (noise.std + noise.relative_std * np.abs(values))
@@ -134,6 +130,18 @@ class Inputs:
         is_certain = len(parts) == 1 and signal.file is None and not noise
         return Course(Series(edges_s, np.clip(values, measure.low, measure.high)), measure, is_certain, spikes)
 
+    def _source(self, key: str, measure: Measure, read: Callable[[], tuple[Series, Reading | None]]) -> Series:
+        try:
+            series, reading = read()
+            series = within_range(key, series, measure, self.window, self.warnings)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        self.warnings += signal_doubts(key, series, measure, self.window, self.scenario.currency)
+        if reading:
+            self.readings[key] = replace(reading, series=series)
+            self.warnings += reading.warnings
+        return series
+
     def _shocks(self) -> Iterator[Episode]:
         for shock in self.scenario.shocks:
             episodes = shock_episodes(shock, self.window)
@@ -141,7 +149,10 @@ class Inputs:
             if not any(episode.start_s < self.window.end_s for episode in episodes):
                 self.warnings.append(f'Shock "{shock.name}" lies outside the run and changes nothing. Check its start.')
             for key in shock.target:
-                if shock.set is None and shock.scale != 0 and self.courses[key].steady.values.min() == inf:
+                is_unlimited = self.courses[key].steady.values.min() == inf
+                if is_unlimited and shock.fade:
+                    self.warnings.append(f'Shock "{shock.name}" cannot fade back to no limit. Give {key} a value.')
+                if is_unlimited and shock.set is None and shock.scale != 0:
                     self.warnings.append(
                         f'Shock "{shock.name}" cannot scale or add to {key}, which has no limit. Use set.'
                     )
@@ -158,26 +169,3 @@ class Inputs:
             return np.broadcast_to(course.steady.values, len(self.edges_s) - 1)
         values = course.steady.at(self.edges_s[:-1])
         return course.bounded(effect.on(values)) if effect else values
-
-    def _doubts(self) -> Iterator[str]:
-        scenario, plant = self.scenario, self.scenario.plant
-        if plant.electrolyzer and not scenario.hydrogen:
-            yield "There is no [hydrogen] buyer, so the electrolyzer stands idle."
-        if plant.policy_name == "threshold" and any(getattr(plant, store) for store in STORES):
-            yield 'The threshold policy leaves the stores idle. Set plant.policy = "lookahead" to use them.'
-        for buyer, unit in ("water", "m3"), ("hydrogen", "kg"):
-            low, high = (self.courses.get(f"{buyer}.{end}_{unit}_per_h") for end in ("min", "max"))
-            starts_s = self.step_edges_s[:-1]
-            if low and high and (crossed := low.steady.at(starts_s) > high.steady.at(starts_s)).any():
-                when = clock_text(starts_s[crossed][0], self.window.zone)
-                yield f"{buyer}.min_{unit}_per_h is above the maximum, first at {when}. There the maximum holds."
-        if self.tariff_file:
-            yield from tariff_doubts(self.tariff_file, scenario.currency, scenario.grid.export_price is not None)
-
-
-def tariff_doubts(sheet: TariffFile, currency: str, has_export_price: bool) -> Iterator[str]:
-    yield from sheet.tariff.warnings
-    if sheet.currency not in (None, currency.replace("$", "USD")):
-        yield f"{sheet.path} is in {sheet.currency}, but the scenario is in {currency}. Nothing is converted."
-    if not (sheet.tariff.pays_for_exports or has_export_price or sheet.tariff.export_rule == "none"):
-        yield f"{sheet.path} has no sell rate, so exports earn nothing. In a run, grid.export_price sets one."

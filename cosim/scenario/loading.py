@@ -96,6 +96,8 @@ def _layers(files: Files, path: Path, children: list[Path]) -> list[tuple[str, D
     if path in children or len(children) > 50:
         raise InputError(f"{children[-1]}: extends leads in a circle, back to {path.name}. Remove one extends.")
     data = {"name": path.stem} | read_toml(files, str(path))
+    if data.keys() & {"energy", "real_time_per_mwh"}:
+        raise InputError(f"{path} is a tariff, not a scenario. Name it in a scenario's grid.tariff, or in cosim bill.")
     base_name = data.pop("extends", None)
     if not isinstance(base_name, str | None):
         raise InputError(f'{path}: extends must be one file name in quotes, such as "base.toml".')

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from math import inf
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -22,6 +22,18 @@ from cosim.scenario.signal import (
     WaterPrice,
     default,
 )
+
+
+class Good(NamedTuple):
+    """A good, with the words that its keys and columns are made of."""
+
+    name: str
+    unit: str
+    stock: str
+    symbol: str
+
+
+GOODS = WATER, HYDROGEN = Good("water", "m3", "reservoir", "m³"), Good("hydrogen", "kg", "depot", "kg")
 
 
 class Block(Table):

@@ -1,6 +1,6 @@
 """The files that a scenario or tariff names."""
 
-from os.path import isfile
+from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ def beside(folder: Path, name: str) -> Path:
     """A path that a file in `folder` names, made absolute."""
     if "\0" in name:
         raise InputError(f"{name!r} is no file name. Correct it.")
-    return (folder / Path(name.replace("\\", "/")).expanduser()).resolve()
+    return (folder / expanduser(name.replace("\\", "/"))).resolve()  # noqa: PTH111 (Path's raises on "~a.csv")
 
 
 def find_file(folder: Path, name: str, bundle: Path) -> Path:

@@ -19,8 +19,7 @@ def billing_of(inputs: Inputs) -> Billing:
     assert inputs.tariff_file
     buy, sell = (
         Adjustment(
-            np.broadcast_to(rate_scale(inputs, key, inputs.effect(key)), len(inputs.edges_s) - 1),
-            inputs.signals[key],
+            np.broadcast_to(rate_scale(inputs, key, inputs.effect(key)), len(inputs.edges_s) - 1), inputs.signals[key]
         )
         for key in (IMPORT_PRICE, EXPORT_PRICE)
     )

@@ -20,7 +20,7 @@ from cosim.scenario.fields import (
     ZoneName,
     require_one,
 )
-from cosim.scenario.markets import Grid, Hydrogen, Water
+from cosim.scenario.markets import Grid, Hydrogen, Pickup, Water
 from cosim.scenario.plant import UNITS, Plant
 from cosim.scenario.signal import CarbonIntensity, default, signals_of
 from cosim.timebase import DAY_S, Window, parse_zone
@@ -82,9 +82,7 @@ class Shock(Table):
     name: Name
     """Shown in events and in the causes of transitions; by default `shock 1` and so on."""
     target: Annotated[
-        list[str],
-        Field(min_length=1),
-        BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+        list[str], Field(min_length=1), BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
     ]
     """A signal's key, such as `"grid.import_price"`, or a list of them."""
     start: Moment
@@ -181,6 +179,10 @@ class Scenario(Table):
     _source: str = PrivateAttr("the scenario")
     _file_warnings: tuple[str, ...] = PrivateAttr(())
 
+    @property
+    def _pickups(self) -> list[Pickup]:
+        return self.hydrogen.depot.pickups if self.hydrogen and self.hydrogen.depot else []
+
     def _table(self, dotted: str) -> Any:
         """The table at a dotted key, or None if it is left out."""
         found: Any = self
@@ -226,8 +228,7 @@ class Scenario(Table):
             if outage.target not in present:
                 cure = suggestion(outage.target, present).rstrip(".")
                 raise ValueError(f'outages "{outage.name}": target {outage.target} is not in this scenario. {cure}')
-        pickups = self.hydrogen.depot.pickups if self.hydrogen and self.hydrogen.depot else []
-        for key, events in ("outages", self.outages), ("hydrogen.depot.pickups", pickups):
+        for key, events in ("outages", self.outages), ("hydrogen.depot.pickups", self._pickups):
             for name, count in Counter(event.name for event in events).items():
                 if count > 1:
                     raise ValueError(f'{key}: two are named "{name}". Give each its own name')

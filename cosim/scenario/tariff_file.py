@@ -2,6 +2,7 @@
 
 import re
 from calendar import month_name
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -208,11 +209,19 @@ def _load(files: Files, path: str) -> TariffFile:
         tariff = _tariff(sheet)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    top_price = max(abs(tier.price) for period in tariff.energy for tier in period.tiers)
-    if not sheet.real_time_per_mwh and (0 < top_price < 1 or (sheet.unit == "kWh" and top_price > 10_000)):
-        doubt = f'{path}: the dearest energy costs {top_price:g} per MWh. Check unit = "{sheet.unit}".'
-        tariff = replace(tariff, warnings=(doubt,))
+    tariff = replace(tariff, warnings=tuple(f"{path}: {doubt}." for doubt in _unit_doubts(sheet, tariff)))
     return TariffFile(path, tariff, sheet.real_time_per_mwh, sheet.currency)
+
+
+def _unit_doubts(sheet: RateSheet, tariff: model.Tariff) -> Iterator[str]:
+    energy = max(abs(tier.price) for period in tariff.energy for tier in period.tiers)
+    demand = max((abs(tier.price) for tiers in tariff.demand_tou + tariff.demand_flat for tier in tiers), default=0)
+    if 0 < energy < 1 and not sheet.real_time_per_mwh:
+        yield f'energy costs at most {energy:g} per MWh. If the prices are per kWh, set unit = "kWh"'
+    elif 0 < demand < 100:
+        yield f"demand costs at most {demand:g} per MW. If that is per kW, multiply it by 1000"
+    elif sheet.unit == "kWh" and energy > 3000 and sheet.currency in (None, "USD", "EUR", "GBP"):
+        yield f"energy costs up to {energy / 1000:g} per kWh. If that is in cents, divide it by 100"
 
 
 def _tariff(sheet: RateSheet) -> model.Tariff:

@@ -4,10 +4,9 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cosim.scenario.inputs import Inputs
-from cosim.timebase import HOUR_S, Floats, calendar_periods, wall_seconds
+from cosim.timebase import HOUR_S, Floats, Seconds, calendar_periods, wall_seconds
 
 # Without RO of its own, the plant's water is valued at the paper's RO yield.
 _REFERENCE_M3_PER_MWH = 166.67
@@ -40,11 +39,11 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
     renewable_mwh = (columns["renewable_mw"] - columns["curtailed_mw"]) * hours
     load_mwh = electrolyzer_mwh + columns["ro_mw"] * hours
 
-    def share(part: Floats, whole: Floats, group: NDArray[np.int64]) -> Floats:
+    def share(part: Floats, whole: Floats, group: Seconds) -> Floats:
         """For each row, its group's part over its whole."""
         sums = np.bincount(group - group[0], whole)
-        shares: Floats = np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf)
-        return shares[group - group[0]]
+        shares = np.bincount(group - group[0], part) / np.where(sums > 0, sums, np.inf)
+        return np.asarray(shares[group - group[0]], dtype=float)
 
     hourly = np.minimum(share(renewable_mwh, load_mwh, hour), 1.0)
     spare_mwh, unmatched_mwh = renewable_mwh - hourly * load_mwh, (1 - hourly) * load_mwh

@@ -38,10 +38,7 @@ COLUMNS = {
         "Unmet water demand", "m³/h", "Missed by the utility's customers", "water.reservoir"
     ),
     "hydrogen_unmet_kg_per_h": Column(
-        "Unmet hydrogen demand",
-        "kg/h",
-        "Missed by the buyer's customers; trucks are in `events.csv`",
-        "hydrogen.depot",
+        "Unmet hydrogen demand", "kg/h", "Missed by the buyer's customers; trucks are in `events.csv`", "hydrogen.depot"
     ),
     "water_tank_m3_per_h": Column(
         "Water tank flow", "m³/h", "Out of the tank; negative is filling", "plant.water_tank"

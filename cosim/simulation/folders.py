@@ -1,6 +1,7 @@
 """Writing a result's files whole or not at all, without touching anyone else's."""
 
 import json
+import logging
 import os
 import re
 import shutil
@@ -83,6 +84,9 @@ def _commit(scratch: Path, target: Path, replaces: Callable[[str], bool]) -> Non
             if not source.exists():
                 destination.rename(source)
         raise
+    for source, destination in moves:
+        if source.parent == destination.parent:
+            logging.getLogger("cosim").warning("%s was edited, so it is kept as %s.", source, destination.name)
     for parent in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
         with suppress(OSError):
             (target / parent).rmdir()

@@ -9,7 +9,7 @@ import mesa
 import numpy as np
 import simpy
 
-from cosim.agents.buyer import HYDROGEN, WATER, BuyerAgent
+from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
 from cosim.agents.lookahead import Foresight, Lookahead
 from cosim.agents.plant import PlantAgent
@@ -23,11 +23,12 @@ from cosim.scenario.episodes import Episode, Truck
 from cosim.scenario.forecast import Forecaster
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.markets import HYDROGEN, WATER
 from cosim.scenario.plant import POLICIES
 from cosim.simulation.carbon import carbon_summary
 from cosim.simulation.logger import Logger
 from cosim.simulation.result import Result, bill_table, bill_totals, header
-from cosim.simulation.summary import inexact_bound_reasons, outcome_warnings, totals
+from cosim.simulation.summary import end_levels, inexact_bound_reasons, outcome_warnings, totals
 from cosim.timebase import HOUR_S, Floats, Seconds, calendar_periods, on_clock
 
 Progress = Callable[[int, int], None]
@@ -141,10 +142,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         if inputs.tariff_file or self.water_utility._contract or self.hydrogen_buyer._contract:
             labels, edges_s, shares = calendar_periods(inputs.window)
             for label, time_s, share in zip(labels, edges_s[1:].tolist(), shares.tolist(), strict=True):
-                at(
-                    time_s,
-                    partial(self._close_month, time_s, label, share, label[-2:] == "12" or time_s == end_s),
-                )
+                at(time_s, partial(self._close_month, time_s, label, share, label[-2:] == "12" or time_s == end_s))
         episodes = [*inputs.episodes, *inputs.spikes]
         for episode in episodes:
             at(episode.end_s, partial(self._end, episode))
@@ -190,18 +188,9 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         )
         penalty += water_penalty
         fuel, other = plant._settle(interval.hours, dispatch, for_water, for_hydrogen, electricity, penalty)
-        stocks = (
-            utility.level,
-            utility._unmet_flow,
-            water_short,
-            buyer.level,
-            buyer._unmet_flow,
-            hydrogen_short,
-        )
+        stocks = (utility.level, utility._unmet_flow, water_short, buyer.level, buyer._unmet_flow, hydrogen_short)
         self.logger.record(
-            situation,
-            dispatch,
-            plant.levels + stocks + (for_water, for_hydrogen, electricity, fuel, penalty, other),
+            situation, dispatch, plant.levels + stocks + (for_water, for_hydrogen, electricity, fuel, penalty, other)
         )
 
     def _close_month(self, time_s: int, label: str, share: float, ends_year: bool) -> None:
@@ -256,6 +245,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             "hydrogen_unmet_kg": self.hydrogen_buyer.unmet,
             "lowest_reservoir_m3": self.water_utility._lowest_level if self.water_utility._has_stock else None,
             "lowest_depot_kg": self.hydrogen_buyer._lowest_level if self.hydrogen_buyer._has_stock else None,
+            "end_levels": end_levels(inputs, columns),
             "bill": bill_totals(self.grid.bills) if inputs.tariff_file else None,
             "ledgers": {
                 name: dict(getattr(self, name).ledger) for name in ("plant", "grid", "water_utility", "hydrogen_buyer")

@@ -126,11 +126,7 @@ class Result:
         if "xlsx" in formats:
             from cosim.simulation.workbook import write_workbook
 
-            sheets = {
-                "Daily totals": self.totals(),
-                "Time series": self.timeseries,
-                "Transitions": self.transitions,
-            }
+            sheets = {"Daily totals": self.totals(), "Time series": self.timeseries, "Transitions": self.transitions}
             write_workbook(folder / "result.xlsx", self.summary, sheets | {"Events": self.events, "Bills": self.bills})
         (folder / "scenario.toml").write_text(scenario_text(self.scenario), encoding="utf-8")
         write_json(self.summary, folder / SUMMARY)

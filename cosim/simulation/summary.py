@@ -1,13 +1,15 @@
 """The headline figures of a run, and the warnings that follow from them."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from cosim.dispatch.quotes import MODES
 from cosim.scenario.inputs import Inputs
-from cosim.simulation.columns import MONEY
+from cosim.scenario.markets import GOODS
+from cosim.simulation.columns import COLUMNS, LEVELS, MONEY
 from cosim.timebase import HOUR_S, Floats
 
 # Each total is a flow column times the hours.
@@ -53,19 +55,30 @@ def totals(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]:
     }
 
 
+def end_levels(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, float]:
+    return {name: float(columns[name][-1]) for name in LEVELS if inputs.scenario._table(COLUMNS[name].needs)}
+
+
 def outcome_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
     """What a reader of the totals must know."""
     scenario = inputs.scenario
-    for good, unit, symbol in ("water", "m3", "m³"), ("hydrogen", "kg", "kg"):
+    for good, unit, stock, symbol in GOODS:
         buyer, missing = getattr(scenario, good), summary[f"{good}_shortfall_{unit}"]
         if missing > 0.05 and buyer.shortfall_penalty is None:
             yield f"The firm {good} minimum was missed by {missing:,.1f} {symbol}. Profit holds no charge for that."
-        stock = "reservoir" if good == "water" else "depot"
         reserve = getattr(scenario._table(f"{good}.{stock}"), f"reserve_{unit}", 0.0)
         if missing > 0.05 and reserve and summary[f"lowest_{stock}_{unit}"] < reserve:
             yield (
                 f"Below its reserve the {stock} asks for the whole deficit in every step, so the {good} shortfall and "
                 f"any penalty count it repeatedly. {good}.max_{unit}_per_h caps that; unmet demand counts once."
+            )
+    for name, level in summary["end_levels"].items():
+        label, unit, _, table = COLUMNS[name]
+        store = scenario._table(table).store()
+        if table.startswith("plant.") and store.initial - level > 0.01 * store.capacity:
+            yield (
+                f"The {label.lower()} ends {store.initial - level:,.1f} {unit} lower than it began. "
+                "Profit counts what that earned, but not the cost of refilling it."
             )
     if summary["below_minimum_mwh"] > 0.005:
         yield f"Units ran {summary['below_minimum_mwh']:,.2f} MWh below their minimum set points; see the events."
@@ -82,32 +95,37 @@ def outcome_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
 def inexact_bound_reasons(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
     """What the whole-run plan of `foresight` only approximates."""
     scenario = inputs.scenario
-    for good, unit, stock_name in ("water", "m3", "reservoir"), ("hydrogen", "kg", "depot"):
-        if (stock := scenario._table(f"{good}.{stock_name}")) is None:
+    is_firm_missed = bool(summary["below_minimum_mwh"])
+    for good, unit, stock_name, _ in GOODS:
+        if (buyer := getattr(scenario, good)) is None:
             continue
-        if stock.price_factor:
+        stock, missing = getattr(buyer, stock_name), summary[f"{good}_shortfall_{unit}"]
+        is_firm_missed |= bool(missing) and buyer.shortfall_penalty is None
+        is_limited = (
+            inputs.signals[f"{good}.min_{unit}_per_h"].any() or inputs.signals[f"{good}.max_{unit}_per_h"].min() < inf
+        )
+        if stock and stock.price_factor:
             yield f"the {good} price follows the {stock_name}'s level"
-        elif (
-            summary[f"{good}_shortfall_{unit}"]
-            or inputs.signals[f"{good}.min_{unit}_per_h"].any()
-            or getattr(stock, "pickups", [])
-        ):
+        elif stock and (missing or is_limited or getattr(stock, "pickups", [])):
             yield f"the {good} minimum follows the {stock_name}'s level"
-    if summary["below_minimum_mwh"] or (summary["water_shortfall_m3"] and scenario.water.shortfall_penalty is None):
+        if buyer.contract and missing:
+            yield f"shortfalls lower the {good} contract's payments"
+    if is_firm_missed:
         yield "a firm minimum is out of reach at times"
-    contracts = [buyer.contract for buyer in (scenario.water, scenario.hydrogen) if buyer]
-    ledgers = summary["ledgers"].values()
-    has_shortfall = summary["water_shortfall_m3"] or summary["hydrogen_shortfall_kg"]
-    if any(ledger.get("take_or_pay") for ledger in ledgers) or (any(contracts) and has_shortfall):
-        yield "contract payments depend on a whole period"
+    tariff = inputs.tariff_file.tariff if inputs.tariff_file else None
+    has_peaks = tariff is not None and any(tariff.demand_flat + tariff.demand_tou)
+    has_ramps = min(scenario.plant.ramps_mw_per_h()) < inf
+    if (has_peaks and len(inputs.edges_s) > len(inputs.calendar_edges_s)) or (
+        has_ramps and len(inputs.edges_s) > len(inputs.step_edges_s)
+    ):
+        yield "events split steps, within which the plan holds peaks and ramps more tightly than it must"
     if (
         (electrolyzer := scenario.plant.electrolyzer)
         and electrolyzer.segments
         and inputs.signals["grid.import_price"].min() < 0
     ):
         yield "negative prices reward the electrolyzer's poorest segment"
-    if inputs.tariff_file:
-        tariff = inputs.tariff_file.tariff
+    if tariff:
         tiered = [period.tiers for period in tariff.energy] + [*tariff.demand_tou, *tariff.demand_flat]
         if any(len(tiers) > 1 for tiers in tiered) or any(tariff.ratchet.shares):
             yield "the tariff has tiers or a ratchet"

@@ -12,7 +12,7 @@ from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.readers.request import Reading
 from cosim.readers.series import read_own_span
-from cosim.scenario.inputs import tariff_doubts
+from cosim.scenario.doubts import tariff_doubts
 from cosim.scenario.paths import with_full_paths
 from cosim.scenario.signal import POWER_PRICE, Signal
 from cosim.scenario.sources import read_signal
@@ -22,7 +22,7 @@ from cosim.simulation.folders import SUMMARY, staged
 from cosim.simulation.result import bill_table, bill_totals, header, read_summary
 from cosim.simulation.tables import read_csv, write_csv, write_json
 from cosim.tariffs.billing import Adjustment, Billing
-from cosim.timebase import HOUR_S, Window, merged, parse_zone
+from cosim.timebase import HOUR_S, Window, clock_text, merged, parse_zone
 
 _AS_WRITTEN = datetime.timezone(datetime.timedelta(0), "the file, without summer time")
 
@@ -70,15 +70,15 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
         warnings.append(f"{sheet.path}: the noise on its real-time price is left out of this bill.")
     edges_s = merged(load_edges_s, changes_s)
     grid_mw, real_time = reading.series.at(edges_s[:-1]) * signal.scale + signal.add, price.averaged(edges_s)
+    # Where rows subdivide the file's usual step, as in a run's time series, demand is the mean of that step.
+    steps_s = np.arange(window.start_s, window.end_s, reading.step_s)
+    demand_edges_s = merged(steps_s, changes_s) if np.isin(steps_s, load_edges_s).all() else edges_s
     ones = np.ones(len(grid_mw))
     sell = Adjustment(ones, real_time * sheet.tariff.sells_at_real_time)
-    billing = Billing(sheet.tariff, window, edges_s, edges_s, Adjustment(ones, real_time), sell)
+    billing = Billing(sheet.tariff, window, edges_s, demand_edges_s, Adjustment(ones, real_time), sell)
     bills = [billing.close_month(grid_mw[month.rows]) for month in billing.months]
 
-    warnings += [
-        *tariff_doubts(sheet, currency, has_export_price=grid_mw.min() >= 0),
-        *billing.warnings.values(),
-    ]
+    warnings += [*tariff_doubts(sheet, currency, has_export_price=grid_mw.min() >= 0), *billing.warnings.values()]
     if sheet.tariff.export_rule == "none" and grid_mw.min() < 0:
         warnings.append(f"{sheet.path} allows no exports, but the load has some. They earn nothing.")
     if partial := [month.label for month in billing.months if month.share < 1]:
@@ -89,7 +89,7 @@ def bill(tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str
             "column": reading.column,
             "unit": reading.unit,
             "timezone": str(window.zone),
-            "span": reading.span,
+            "span": " to ".join(clock_text(time_s, window.zone) for time_s in window[:2]),
         },
         "import_mwh": float(np.dot(np.maximum(grid_mw, 0), np.diff(edges_s)) / HOUR_S),
         "export_mwh": float(np.dot(np.maximum(-grid_mw, 0), np.diff(edges_s)) / HOUR_S),

@@ -105,5 +105,10 @@ def _doubts(bases: list[Scenario], all_inputs: list[Inputs], options: list[_Opti
         yield f"The scenarios have different seeds. All ran with the first one's, {bases[0].seed}."
     for option, inputs in zip(options, all_inputs, strict=True):
         sheet = inputs.tariff_file if len({each.scenario.grid.tariff for each in options}) > 1 else None
-        if sheet and sheet.tariff.pays_for_exports and option.scenario.grid.export_price:
-            yield f"{option.name}: grid.export_price replaces the tariff's own sell rates."
+        if sheet and sheet.tariff.export_rule != "none" and option.scenario.grid.export_price:
+            why = (
+                "in place of the tariff's sell rates"
+                if sheet.tariff.pays_for_exports
+                else "as the tariff has no sell rate"
+            )
+            yield f"{option.name}: exports earn the scenario's grid.export_price, {why}."

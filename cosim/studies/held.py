@@ -1,6 +1,7 @@
 """A plant that does not react: the measure of what re-dispatching is worth."""
 
 from bisect import bisect
+from math import inf
 
 import numpy as np
 
@@ -15,11 +16,21 @@ from cosim.simulation.model import simulate
 from cosim.simulation.result import Result
 from cosim.timebase import seconds_of
 
-_COLUMNS = ["thermal_mw", "ro_mw", "electrolyzer_mw", "renewable_mw", "curtailed_mw", *StoreFlows._fields]
+_COLUMNS = [
+    "thermal_mw",
+    "ro_mw",
+    "electrolyzer_mw",
+    "renewable_mw",
+    "curtailed_mw",
+    "water_m3_per_h",
+    "water_spilled_m3_per_h",
+    "below_minimum_mw",
+    *StoreFlows._fields,
+]
 
 
 def run_held(scenario: Scenario, files: Files, reference: Result) -> Result:
-    """Run a scenario with the reference's set points, curtailment and store flows, where physically possible."""
+    """Run a scenario with the reference's set points, curtailment, spill and store flows, where physically possible."""
     starts_s = seconds_of(reference.timeseries["time"])
     return simulate(Inputs(scenario, files, starts_s), _Held(reference, starts_s.tolist()))
 
@@ -31,10 +42,9 @@ class _Held(Policy):
 
     def dispatch(self, situation: Situation) -> Dispatch:
         row = self._rows[bisect(self._starts_s, situation.interval.start_s) - 1].tolist()
-        set_points_mw, (renewable_mw, curtailed_mw), flows = row[:3], row[3:5], row[5:]
-        held = [
-            narrowed(limits, (mw, mw)) for limits, mw in zip(ranges_mw(situation.plant), set_points_mw, strict=True)
-        ]
+        set_points_mw, (renewable_mw, curtailed_mw, delivered, spilled, shed_mw), flows = row[:3], row[3:8], row[8:]
+        limits = zip(ranges_mw(situation.plant), set_points_mw, strict=True)
+        held = [narrowed((0.0 if shed_mw else low, high), (mw, mw)) for (low, high), mw in limits]
         stores = StoreFlows(
             *(
                 narrowed(store.flow_range(level, situation.interval.hours), (flow, flow))[0]
@@ -43,7 +53,8 @@ class _Held(Policy):
         )
         # At token prices the grid and the buyers just take what is left, so no real price moves anything.
         grid = GridQuote(1.0, 1.0, situation.grid.max_import_mw, situation.grid.max_export_mw)
-        water, hydrogen = (Quote(1.0, maximum=quote.maximum) for quote in (situation.water, situation.hydrogen))
+        water = Quote(1.0, maximum=min(situation.water.maximum, delivered if spilled else inf))
+        hydrogen = Quote(1.0, maximum=situation.hydrogen.maximum)
         optimum = Optimum(with_ranges(situation.plant, *held), grid, water, hydrogen, stores)
         used_mw = min(situation.renewable_mw, renewable_mw - curtailed_mw) if curtailed_mw else situation.renewable_mw
         if (dispatch := optimum.at(used_mw)).below_minimum_mw:

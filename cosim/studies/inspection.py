@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from cosim.dispatch.thresholds import Thresholds, find_thresholds
-from cosim.errors import InputError
+from cosim.errors import InputError, listing
 from cosim.scenario.fields import Moment
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
@@ -45,11 +45,13 @@ _UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    """`files` has a row for each file read. Its figures cover the run, in cosim's units, before `scale` and `add`."""
+    """`files` has a row for each file read. Its figures cover the run, in cosim's units, after `scale` and `add`."""
 
     scenario: Scenario
     rows: int
     files: pd.DataFrame
+    # The tariff in a few words, if there is one.
+    tariff: str | None
     warnings: list[str]
 
 
@@ -65,7 +67,25 @@ def check(scenario: Source) -> Inspection:
         how = (reading.format, reading.column, reading.unit, reading.timezone, duration_text(reading.step_s))
         files.append((key, reading.file, *how, reading.span, values.min(), mean, values.max(), unit))
     table = pd.DataFrame(files, columns=_FILE_COLUMNS)
-    return Inspection(inputs.scenario, len(inputs.edges_s) - 1, table, list(dict.fromkeys(inputs.warnings)))
+    return Inspection(
+        inputs.scenario, len(inputs.edges_s) - 1, table, _tariff_text(inputs), list(dict.fromkeys(inputs.warnings))
+    )
+
+
+def _tariff_text(inputs: Inputs) -> str | None:
+    if inputs.tariff_file is None:
+        return None
+    tariff = inputs.tariff_file.tariff
+    rates = {
+        "energy per MWh" + " on top of the real-time price" * bool(inputs.tariff_file.real_time): [
+            each.tiers for each in tariff.energy
+        ],
+        "time-of-use demand per MW": tariff.demand_tou,
+        "flat demand per MW": tariff.demand_flat,
+    }
+    prices = {label: sorted({tier.price for tiers in periods for tier in tiers}) for label, periods in rates.items()}
+    parts = [f"{label} {listing(f'{price:.6g}' for price in each)}" for label, each in prices.items() if each]
+    return "; ".join([tariff.name, *parts, f"export rule {tariff.export_rule}"])
 
 
 def thresholds(scenario: Source, at: str | datetime = "0h") -> Thresholds:

@@ -10,6 +10,7 @@ from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.markets import GOODS
 from cosim.scenario.schema import Scenario, Shock
 from cosim.simulation.columns import COLUMNS, LEVELS
 from cosim.simulation.model import Progress, simulate
@@ -61,7 +62,7 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
     ]
     runs = {"baseline": baseline, "shocked": shocked}
     warnings = run_warnings(runs)
-    for good, unit, symbol in ("water", "m3", "m³"), ("hydrogen", "kg", "kg"):
+    for good, unit, _, symbol in GOODS:
         extra = held.summary[f"{good}_shortfall_{unit}"] - shocked.summary[f"{good}_shortfall_{unit}"]
         if extra > 0.05 and getattr(scenario, good).shortfall_penalty is None:
             warnings.append(

@@ -128,23 +128,25 @@ class Billing:
         return total + float(np.dot(mwh, adjustment.add[rows]))
 
     def _netted(self, bought_mwh: Floats, sold_mwh: Floats, billing_demand_mw: float) -> tuple[float, float]:
-        """Exports cancel imports of the same period and month. The periods share each tier in proportion."""
-        rows = self.month.rows
+        """Exports cancel imports of the same period and month. The periods share each tier in proportion.
+
+        What a shock adds to the import price is paid on each MWh bought, and is not cancelled.
+        """
+        rows, energy, credit = self.month.rows, 0.0, 0.0
         periods = self.energy_period[rows]
         net_mwh = np.bincount(periods, bought_mwh - sold_mwh)
-        totals = []
-        for sign, mwh, rate, adjustment in (
-            (1, bought_mwh, "price", self.buy),
-            (-1, sold_mwh, "sell", self.sell),
-        ):
-            left_mwh, total = np.maximum(sign * net_mwh, 0), 0.0
-            for period in np.flatnonzero(left_mwh > 0).tolist():
-                factor, mine = self.bound_factor(period, self.month, billing_demand_mw), periods == period
-                mean_rate = through(self.tariff.energy[period].tiers, left_mwh.sum(), factor, rate) / left_mwh.sum()
-                rates = mean_rate * adjustment.scale[rows][mine] + adjustment.add[rows][mine]
-                total += float(left_mwh[period] * np.average(rates, weights=mwh[mine]))
-            totals.append(total)
-        return totals[0], totals[1]
+        owed_mwh, surplus_mwh = (max(np.maximum(sign * net_mwh, 0).sum(), 1e-9) for sign in (1, -1))
+        for period in np.unique(periods).tolist():
+            tiers, mine = self.tariff.energy[period].tiers, periods == period
+            factor = self.bound_factor(period, self.month, billing_demand_mw)
+            price = through(tiers, owed_mwh, factor) / owed_mwh
+            surcharges = price * (self.buy.scale[rows][mine] - 1) + self.buy.add[rows][mine]
+            energy += float(price * max(net_mwh[period], 0.0) + np.dot(bought_mwh[mine], surcharges))
+            if net_mwh[period] < 0:
+                sell = through(tiers, surplus_mwh, factor, "sell") / surplus_mwh
+                sells = sell * self.sell.scale[rows][mine] + self.sell.add[rows][mine]
+                credit -= float(net_mwh[period] * np.average(sells, weights=sold_mwh[mine]))
+        return energy, credit
 
     def _annual_topup(self, subtotal: float) -> float:
         month = self.month

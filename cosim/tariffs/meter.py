@@ -63,16 +63,15 @@ class Meter:
         table = np.array([[self._rates(period, is_this_month=now) for period in periods] for now in (False, True)])
         is_this_month, periods_ahead = rows < self.billing.month.rows.stop, self.billing.energy_period[rows]
         ahead = table[is_this_month.astype(int), periods_ahead]
-        return (
-            ahead[:, 0],
-            ahead[:, 1],
-            np.array(self._net_mwh)[periods_ahead] * (is_this_month & self._is_netted),
-        )
+        return (ahead[:, 0], ahead[:, 1], np.array(self._net_mwh)[periods_ahead] * (is_this_month & self._is_netted))
 
-    def demand_charges(self, rows: Seconds, hours: Floats) -> Iterator[tuple[Seconds, float, Tiers, float]]:
-        """Each demand charge that later rows meet: which of them, the peak so far, its tiers, and its weight.
+    def demand_charges(
+        self, rows: Seconds, hours: Floats
+    ) -> Iterator[tuple[Seconds, float, list[tuple[float, float]], float]]:
+        """Each demand charge that later rows meet.
 
-        A higher peak serves the rest of its month, so these rows bear only their part of its cost.
+        It comes as which of them meet it, the peak so far, its (up to MW, price) steps, and their share of
+        the hours that are left to meet it.
         """
         billing = self.billing
         for month in billing.months[len(billing.bills) :]:
@@ -90,9 +89,14 @@ class Meter:
                     meets = meets & (billing.demand_period[rows] == period)
                     left_hours = left_hours[billing.demand_period[left] == period]
                 if meets.any() and any(tier.price for tier in tiers):
-                    weight = month.share * min(hours[meets].sum() / left_hours.sum(), 1.0)
                     peak_mw = self._peaks_mw[period] if month is billing.month else 0.0
-                    yield np.flatnonzero(meets), peak_mw, tiers, weight
+                    steps = [(tier.up_to, max(tier.price, 0.0) * month.share) for tier in tiers]
+                    yield (
+                        np.flatnonzero(meets),
+                        peak_mw,
+                        steps,
+                        min(round(hours[meets].sum() / left_hours.sum(), 9), 1.0),
+                    )
 
     def _rates(self, period: int, *, is_this_month: bool) -> tuple[float, float]:
         tiers = self.billing.tariff.energy[period].tiers

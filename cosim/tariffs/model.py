@@ -6,16 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.timebase import (
-    DAY_S,
-    MINUTE_S,
-    Seconds,
-    Window,
-    calendar_periods,
-    clock_edges,
-    merged,
-    wall_seconds,
-)
+from cosim.timebase import DAY_S, MINUTE_S, Seconds, Window, calendar_periods, clock_edges, merged, wall_seconds
 
 HOLIDAY = 7
 NO_PERIOD = -1

@@ -64,3 +64,9 @@ def test_a_penalty_is_paid_when_that_is_cheaper_and_a_firm_minimum_is_not():
     penalised, firm = run("paper-ro-pv", water__shortfall_penalty=2, **terms), run("paper-ro-pv", **terms)
     assert penalised.summary["penalties"] == pytest.approx(2 * 8000 * 24)
     assert (firm.summary["water_m3"], firm.summary["penalties"]) == (pytest.approx(8000 * 24), 0)
+
+
+def test_take_or_pay_pays_nothing_for_trucks_that_the_plant_left_empty():
+    depot = DEPOT | {"initial_kg": 0, "pickups": [{"name": "hourly", "kg": 100, "every": "1h"}]}
+    result = run(hydrogen__depot=depot, hydrogen__price=0.1, hydrogen__contract={"take_or_pay_kg_per_h": 100})
+    assert (result.summary["hydrogen_unmet_kg"], result.summary["hydrogen_revenue"]) == (2500, 0)

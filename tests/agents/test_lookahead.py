@@ -156,3 +156,84 @@ def test_a_failed_solve_falls_back_on_the_threshold_policy(monkeypatch):
 def test_ramps_hold_per_hour_at_any_step(policy, step):
     rows = run(plant__policy=policy, time__step=step, plant__ro__ramp_mw_per_h=5).timeseries
     assert (rows["ro_mw"].diff().abs() / rows["hours"]).max() == pytest.approx(5)
+
+
+RO = {"plant__ro": {"m3_per_mwh": 100, "max_m3_per_h": 1000}, "plant__renewables__available_mw": 0}
+TRUCKS = {"capacity_kg": 3000, "pickups": [{"name": "spot", "kg": 900, "mean_time_between": "4h"}]}
+FLOOD = shock("water.reservoir.demand_m3_per_h", "48h", "24h", set=3000, announced=True)
+HARD_CASES = {
+    "random trucks": ("paper-full", {"grid__import_price": 50, "hydrogen__depot": TRUCKS}),
+    "demand above the contract maximum": (
+        "paper-pv",
+        RO
+        | {
+            "grid__import_price": 300,
+            "shocks": [FLOOD],
+            "water__max_m3_per_h": 500,
+            "water__reservoir": {"capacity_m3": 50_000, "demand_m3_per_h": 100},
+        },
+    ),
+    "take-or-pay with a tank": (
+        "paper-pv",
+        RO
+        | {
+            "grid__import_price": 50,
+            "plant__water_tank": {"capacity_m3": 20_000},
+            "water__max_m3_per_h": {"daily": [0, 1500]},
+            "water__contract": {"take_or_pay_m3_per_h": 900},
+        },
+    ),
+    "a one-off bargain under a demand charge": (
+        "paper-pv",
+        RO
+        | {
+            "grid__tariff": "summer-peak",
+            "time__start": "2025-01-01",
+            "time__duration": "31d",
+            "water__price": 5,
+            "plant__battery": {"capacity_mwh": 80, "max_mw": 20},
+            "shocks": [shock("grid.import_price", "30h", "4h", set=-300, announced=True)],
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize(("base", "changes"), HARD_CASES.values(), ids=HARD_CASES)
+def test_lookahead_does_no_worse_than_the_threshold_policy(base, changes):
+    planned, myopic = (
+        run(base, plant__policy=policy, **{"time__duration": "3d"} | changes).summary["profit"]
+        for policy in ("lookahead", "threshold")
+    )
+    assert planned > myopic - 1e-3 * abs(myopic)
+
+
+def test_a_quoted_spike_stops_the_charging_at_once(tmp_path):
+    times = pd.date_range("2019-06-01", periods=96 * 2, freq="15min")
+    prices = np.where(times.hour < 4, 20, 100)
+    prices[97:100] = 9000
+    pd.DataFrame({"time": times, "price": prices}).to_csv(tmp_path / "p.csv", index=False)
+    changes = {"time__step": "15min", "time__duration": "2d", "plant__lookahead__forecast": "persistence"}
+    rows = run(
+        "paper-pv",
+        plant__battery=BATTERY | {"initial_mwh": 0},
+        grid__export_price=0,
+        grid__import_price={"file": str(tmp_path / "p.csv")},
+        **RO,
+        **changes,
+    ).timeseries
+    assert rows["battery_mw"][96] < 0 and rows["grid_mw"][97:100].max() <= 0
+
+
+@pytest.mark.parametrize("start", ["30min", "59min"])
+def test_splitting_a_row_leaves_a_ramp_as_it_was(start):
+    changes = RO | {"plant__ro__ramp_mw_per_h": 9, "grid__import_price": {"daily": [10, 10, 900, 900] * 6}}
+    idle = shock("carbon.grid_kg_per_mwh", start, "1h", scale=2, every="2h")
+    split, whole = run("paper-pv", shocks=[idle], **changes).timeseries, run("paper-pv", **changes).timeseries
+    assert split["ro_mw"][split["time"].dt.hour == 2].iloc[0] == pytest.approx(whole["ro_mw"][2]) == 1
+
+
+def test_a_store_that_ends_lower_is_warned_of():
+    failure = shock("plant.ro.availability", "18h", "6h", set=0)
+    tank = {"capacity_m3": 9000, "initial_m3": 6000}
+    result = run("paper-pv", plant__water_tank=tank, water__min_m3_per_h=1000, shocks=[failure], **RO)
+    assert "water tank ends 6,000.0 m³ lower" in result.summary["warnings"][0]

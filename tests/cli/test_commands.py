@@ -49,10 +49,11 @@ def test_check_shows_how_a_file_was_read(tmp_path, capsys):
         "p.csv",
         "Zeit;Preis [ct/kWh]\n" + "".join(f"13.06.2019 {hour:02}:00;{hour},5\n" for hour in range(24)),
     )
-    assert command("check paper-a --set time.start=2019-06-13 --set grid.import_price.file=p.csv") == 0
+    price = "--set grid.import_price.file=p.csv --set grid.import_price.add=10"
+    assert command(f"check paper-a --set time.start=2019-06-13 {price}") == 0
     said = capsys.readouterr().out
     assert all(
-        word in said for word in ("Preis", "kWh", "Asia/Riyadh", "1h", "minimum 5, mean 120, maximum 235 per MWh")
+        word in said for word in ("Preis", "kWh", "Asia/Riyadh", "1h", "minimum 15, mean 130, maximum 245 per MWh")
     )
 
 
@@ -65,3 +66,19 @@ def test_thresholds_says_when_the_theorem_does_not_hold(capsys):
 def test_help_imports_nothing_heavy():
     code = "import sys, cosim.cli.commands; print({'numpy', 'pandas', 'pydantic', 'mesa'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_narrow_screen_cuts_no_figure_and_the_changes_add_up(capsys, monkeypatch):
+    monkeypatch.setattr("cosim.cli.console._console._width", 24)
+    assert command("compare paper-a paper-b --no-report") == 0
+    lines = capsys.readouterr().out.splitlines()
+    figures = [int(line.split()[-1].replace(",", "")) for line in lines if line.startswith(("Change in", "  from"))][:5]
+    assert figures[0] > 1000 and figures[0] == pytest.approx(sum(figures[1:]), abs=2)
+
+
+def test_a_fault_in_a_users_policy_is_traced_to_its_line(tmp_path, capsys):
+    write(
+        tmp_path, "mine.py", "import cosim\nclass P(cosim.Policy):\n    def dispatch(self, s):\n        return s.prize"
+    )
+    assert command("run paper-a --set plant.policy=mine:P") == 2
+    assert "mine.py, line 4: AttributeError" in capsys.readouterr().err

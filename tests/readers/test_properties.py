@@ -17,21 +17,7 @@ STARTS = ["2024-02-28", "2024-03-30", "2024-10-26", "2021-03-13", "2023-12-31", 
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%y", "%b %d, %Y", "%d %B %Y"]
 CLOCKS = ["%H:%M", "%H:%M:%S", "%I:%M %p", "%H:%M:%S%z"]
 UNITS = {"MW": 1, "kW": 1000, "W": 10**6}
-DEBRIS = [
-    b"",
-    b"\x00",
-    b"\xff\xfe",
-    b'"',
-    b"\n",
-    b",",
-    b";",
-    b":",
-    b"-",
-    b"9" * 25,
-    b"e99",
-    b"\xc2\xb2",
-    b"/",
-]
+DEBRIS = [b"", b"\x00", b"\xff\xfe", b'"', b"\n", b",", b";", b":", b"-", b"9" * 25, b"e99", b"\xc2\xb2", b"/"]
 
 
 def random_file(rng):
@@ -39,10 +25,7 @@ def random_file(rng):
     zone, start, minutes = rng.choice(ZONES), rng.choice(STARTS), rng.choice([15, 30, 60])
     edges = pd.date_range(start, periods=48 * 60 // minutes + 1, freq=f"{minutes}min", tz=zone)
     values = [round(rng.uniform(-50, 2000), 2) for _ in edges[1:]]
-    unit, marks = (
-        rng.choice(list(UNITS)),
-        rng.choice([(".", ""), (",", ""), (".", ","), (",", "."), (",", " ")]),
-    )
+    unit, marks = (rng.choice(list(UNITS)), rng.choice([(".", ""), (",", ""), (".", ","), (",", "."), (",", " ")]))
     forms, ending = [rng.choice(DATES), rng.choice(CLOCKS)], rng.random() < 0.3
     names = ["Date", "Time" + " ending" * ending]
     if rng.random() < 0.6:

@@ -11,10 +11,7 @@ from cosim.readers.request import FileRequest
 from cosim.readers.series import read_series
 
 ROWS = ["2024-01-31 00:00,1.5", "2024-01-31 01:00,2.5", "2024-01-31 02:00,3.5"]
-NODES = [
-    "time,node,mw",
-    *(f"2024-01-31 0{h}:00,{n},{h + k}" for h in (0, 1) for n, k in (("A", 1), ("B", 5))),
-]
+NODES = ["time,node,mw", *(f"2024-01-31 0{h}:00,{n},{h + k}" for h in (0, 1) for n, k in (("A", 1), ("B", 5)))]
 
 
 def workbook(**sheets):

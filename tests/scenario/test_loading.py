@@ -52,6 +52,8 @@ def test_a_scenario_saved_on_windows_opens(tmp_path, encoding):
         ('[[shocks]]\ntarget = "water.price"\nstart = "1h"', ["shocks[1]", "exactly one of scale, add, set"]),
         ('[plant]\npolicy = "greedy"', ["greedy", "lookahead"]),
         ('[grid]\ntariff = "nowhere.toml"', ["nowhere.toml does not exist"]),
+        ('[grid]\nimport_price = { file = "~prices.csv" }', ["~prices.csv does not exist"]),
+        ("[[energy]]\nprice = 5", ["is a tariff"]),
         ("[grid\n", ["line 2"]),
     ],
 )
@@ -95,6 +97,10 @@ def test_probable_mistakes_are_warned_of():
     assert warnings() == ""
     assert "thousand times too small" in warnings(grid__import_price=0.12)
     assert "at night" in warnings(plant__renewables__available_mw={"daily": [50] * 4 + [0] * 16 + [50] * 4})
+    assert "55 kWh/kg is 18.18" in warnings(plant__electrolyzer__kg_per_mwh=55)
+    assert "3.5 kWh/m³ is 285.7" in warnings(plant__ro__m3_per_mwh=3.5)
+    assert "can make only 11,333" in warnings(water__min_m3_per_h=100_000)
+    assert "cannot fade" in warnings(shocks=[shock("grid.max_import_mw", "1h", "1h", set=0, fade="2h")])
     assert "outside the run" in warnings(shocks=[shock("water.price", "9d", "1h", scale=2)])
     assert "has no limit" in warnings(shocks=[shock("grid.max_import_mw", "1h", "1h", scale=0.5)])
 

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 import cosim
-from tests.helpers import fixed_load, refusal, run, scenario, shock
+from tests.helpers import fixed_load, refusal, run, scenario, shock, write
+from tests.test_whole_scenarios import random_scenario
 
 PAPER = ["paper-ro-pv", "paper-thermal-pv", "paper-ro-pv-hydrogen", "paper-ro-thermal-pv", "paper-full"]
 
@@ -49,13 +50,6 @@ def test_a_shock_study_by_hand():
     assert study.summary["redispatch_value"] == pytest.approx(4 * 450 * load_mw - lost)
 
 
-@pytest.mark.parametrize("name", ["two-week-market", "price-storm", "negative-prices"])
-def test_without_a_real_shock_holding_set_points_changes_nothing(name):
-    kept = [each.model_dump(exclude_none=True) for each in cosim.load_scenario(name).shocks]
-    idle = scenario(name, shocks=[kept[0] | {"scale": 1, "add": None}], grid__export_price=-5)
-    assert cosim.study_shocks(idle).summary["redispatch_value"] == pytest.approx(0, abs=0.1)
-
-
 def test_recovery_counts_from_the_end_of_the_shock():
     # The reservoir is full, loses 4 x 500 m³, and refills at 500 m³/h.
     reservoir = {"capacity_m3": 10_000, "initial_m3": 10_000, "demand_m3_per_h": 500}
@@ -91,3 +85,16 @@ def test_totals_by_day_add_up_on_the_sites_clock():
     days = result.totals("day")
     assert list(days["hours"]) == [24, 25, 24]
     assert days["water_m3"].sum() == pytest.approx(result.summary["water_m3"])
+
+
+@pytest.mark.parametrize("seed", [*range(12), 102, 134, 202, 203])
+def test_a_shock_of_factor_one_makes_redispatch_worth_nothing(seed):
+    changes = random_scenario(seed) | {"shocks": [{"target": "water.price", "start": "0h", "scale": 1}]}
+    assert cosim.study_shocks(cosim.load_scenario("paper-pv", changes)).summary["redispatch_value"] == pytest.approx(
+        0, abs=0.5
+    )
+
+
+def test_a_comparison_says_which_tariff_borrows_the_scenarios_export_price(tmp_path):
+    bare = write(tmp_path, "bare.toml", "[[energy]]\nprice = 90")
+    assert cosim.compare("paper-a", tariffs=["paper", bare]).summary["warnings"][0].startswith("bare: exports earn")

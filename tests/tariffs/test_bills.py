@@ -147,3 +147,30 @@ def test_a_peak_is_the_mean_of_a_step_and_tou_demand_has_tiers(tariff):
 def test_a_faulty_tariff_is_refused(bill, text, words):
     message = refusal(bill, text, [1, 1])
     assert words in message and "tariff.toml" in message
+
+
+def test_under_net_metering_a_shock_is_paid_on_what_is_bought_and_not_credited_to_exports(tariff):
+    text = FLAT + '[export]\nrule = "net_metering"'
+    changes = {"plant__renewables__available_mw": {"daily": [0, 15]}, "grid__tariff": tariff(text)}
+    result = fixed_load(shocks=[shock("grid.import_price", "11h", "6h", scale=10)], **changes)
+    assert result.bills["total"][0] == pytest.approx((120 - 60) * 100 + 10 * 900)
+    assert result.timeseries["electricity_cost"].iloc[-1] == pytest.approx(-500)
+
+
+def test_a_runs_time_series_with_split_rows_gives_its_own_bill_again(tmp_path):
+    result = run(grid__tariff="summer-peak", shocks=[shock("water.price", "2h10min", "15min", set=0)])
+    result.save(tmp_path)
+    again = cosim.bill("summer-peak", {"file": str(tmp_path / "timeseries.csv"), "column": "grid_mw"})
+    assert again.summary["bill"] == pytest.approx(result.summary["bill"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ("[[energy]]\nprice = 0.1", 'set unit = "kWh"'),
+        (FLAT + "[[demand_flat]]\nprice = 11.5", "multiply it by 1000"),
+        ('unit = "kWh"\n[[energy]]\nprice = 9.5', "divide it by 100"),
+    ],
+)
+def test_a_probable_slip_of_unit_is_warned_of(tariff, text, cure):
+    assert cure in fixed_load(grid__tariff=tariff(text)).summary["warnings"][0]

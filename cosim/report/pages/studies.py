@@ -218,7 +218,7 @@ def _tariffs(table: pd.DataFrame, currency: str, against: str) -> Iterator[Table
     if "gain_from_prices" in table:
         gains = {"gain_from_prices": "From its prices alone", "gain_from_redispatch": "From dispatching again"}
         rows = [_line(label, table[key], digits, signed=True) for key, label in gains.items()]
-        note = f"Gains are {against}'s tariff. Prices alone: the dispatch under that tariff, billed under this one."
+        note = f"Gains are {against}. Prices alone: the dispatch under its tariff, billed under this one."
         yield from side_by_side(f"What each tariff gains, {currency}", names, rows, note)
     if table["bill_total"].notna().any():
         rows = [
