@@ -14,7 +14,7 @@ import cosim
 from cosim.dispatch.quotes import hourly_grid_cost
 from cosim.dispatch.units import hourly_costs
 from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
-from cosim.simulation.model import situation_at
+from cosim.simulation.running import situation_at
 
 _PARTIES = ("grid", "water", "hydrogen")
 

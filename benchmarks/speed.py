@@ -9,7 +9,7 @@ from jobs import Figures, best_of, job_files, process_s
 
 import cosim
 from cosim.scenario.inputs import Inputs
-from cosim.simulation.model import simulate
+from cosim.simulation.running import simulate
 
 _LABELS = {
     "fixed": "Hourly year, fixed prices",

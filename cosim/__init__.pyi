@@ -26,8 +26,8 @@ from .scenario.examples import new_scenario as new_scenario
 from .scenario.loading import load_scenario as load_scenario
 from .scenario.schema import Scenario as Scenario
 from .simulation.model import CoSimulation as CoSimulation
-from .simulation.model import run as run
 from .simulation.result import Result as Result
+from .simulation.running import run as run
 from .studies.bill import Statement as Statement
 from .studies.bill import bill as bill
 from .studies.compare import Comparison as Comparison

@@ -119,9 +119,8 @@ class MeritOrder:
         self.hydrogen_first = plant.electrolyzer.max_mw > 0 and (
             hydrogen_value > ro_value + TIE or plant.ro.max_m3_per_h == 0
         )
-        thermal_mw = self.thermal_mw
         self._ranked = [
-            (value := worth + m3_per_mwh * water_value, size_mw, kind, thermal_mw(value))
+            (worth + m3_per_mwh * water_value, size_mw, kind)
             for worth, m3_per_mwh, size_mw, kind in resources.uses
             if size_mw > 0 or kind == CURTAIL
         ]
@@ -143,7 +142,8 @@ class MeritOrder:
         taken = [0.0, 0.0, 0.0, resources.ro_low, resources.electrolyzer_low]
         spare_mw = resources.spare_mw + renewable_mw
         marginal, floor, ceiling = THERMAL, -inf, inf
-        for value, size_mw, kind, thermal_mw in self._ranked:
+        for value, size_mw, kind in self._ranked:
+            thermal_mw = self.thermal_mw(value)
             room_mw = spare_mw + thermal_mw
             if room_mw < -ROUNDING_MW:
                 floor = value

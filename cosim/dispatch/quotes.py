@@ -96,6 +96,8 @@ def stock_limits(
 
 def price_steps(price: float, blocks: tuple[Block, ...], limit: float) -> list[tuple[float, float]]:
     """A price curve as (flow up to, price), ending at the limit."""
+    if not blocks:
+        return [(limit, price)]
     steps, step_price = [], price
     for above, add in blocks:
         if above >= limit:

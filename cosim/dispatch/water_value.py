@@ -4,6 +4,7 @@ Water made rises with that value, in straight pieces and in jumps. A jump lies w
 so those values are known in advance, and at a jump the optimum is a mix of the dispatches on its two sides.
 """
 
+from functools import lru_cache
 from itertools import combinations
 from math import inf
 
@@ -19,22 +20,7 @@ class WaterMarket:
 
     def __init__(self, resources: Resources, quote: Quote, tank_m3_per_h: float) -> None:
         self.resources = resources
-        # Step k runs from _edges[k] to _edges[k + 1]. Delivery is never negative, and spilling earns nothing.
-        self._edges, self._values = [-inf, -tank_m3_per_h], [inf]
-        self._usual = 1
-        self.most_delivered = 0.0
-        for end, value in value_steps(quote):
-            if value < 0:
-                break
-            if value == inf:
-                self._edges[1] = end - tank_m3_per_h
-            else:
-                self._edges.append(end - tank_m3_per_h)
-                self._values.append(value)
-                self._usual += end <= quote.minimum
-            self.most_delivered = end
-        self._edges.append(inf)
-        self._values.append(0.0)
+        self._edges, self._values, self._usual, self.most_delivered = _curve(quote, tank_m3_per_h)
         self._usual_order = MeritOrder(resources, self._values[self._usual])
 
     def clear(self, renewable_mw: float) -> Balance:
@@ -94,6 +80,26 @@ class WaterMarket:
                 high, more, over, under = value, found, gap, under / 2 if moved_low is False else under
             moved_low = gap < 0
         return _mix(less, more, target)
+
+
+@lru_cache(16)
+def _curve(quote: Quote, tank_m3_per_h: float) -> tuple[list[float], list[float], int, float]:
+    """The edges and values of the steps, the step just past the minimum, and the most that is delivered.
+
+    Step k runs from edge k to edge k + 1. Delivery is never negative, and spilling earns nothing.
+    """
+    edges, values, usual, most_delivered = [-inf, -tank_m3_per_h], [inf], 1, 0.0
+    for end, value in value_steps(quote):
+        if value < 0:
+            break
+        if value == inf:
+            edges[1] = end - tank_m3_per_h
+        else:
+            edges.append(end - tank_m3_per_h)
+            values.append(value)
+            usual += end <= quote.minimum
+        most_delivered = end
+    return [*edges, inf], [*values, 0.0], usual, most_delivered
 
 
 def _resolution(water_value: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from math import inf
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from cosim.agents.policy import Situation
@@ -62,7 +63,7 @@ _FACTORS = [
 ]
 
 
-_FACTORS_OF = [[factor for factor in _FACTORS if factor.term == term] for term in range(5)]
+_FACTORS_OF = [[(each, attrgetter(*each.fields)) for each in _FACTORS if each.term == term] for term in range(5)]
 
 
 class _Inquiry:
@@ -72,9 +73,7 @@ class _Inquiry:
         self._turn, self._optimum = turn, optimum
         self.old, self.new = old, new = _terms(turn.before, turn.was), _terms(turn.after, turn.now)
         moved = [term for term in range(len(old)) if old[term] != new[term]]
-        self._changed = [
-            each for term in moved for each in _FACTORS_OF[term] if _values(old, each) != _values(new, each)
-        ]
+        self._changed = [each for term in moved for each, get in _FACTORS_OF[term] if get(old[term]) != get(new[term])]
         self._tried: dict[tuple[_Factor, ...], Dispatch] = {}
 
     def reason(self, what: str, *, is_threshold_policy: bool) -> tuple[str, Sequence[str]]:

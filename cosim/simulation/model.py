@@ -14,7 +14,7 @@ from cosim.agents.grid import GridAgent
 from cosim.agents.lookahead import Foresight, Lookahead
 from cosim.agents.plant import PlantAgent
 from cosim.agents.plugins import check_dispatch, check_quotes, load_class
-from cosim.agents.policy import Policy, Situation
+from cosim.agents.policy import Policy
 from cosim.agents.trader import Event, Interval
 from cosim.dispatch.forecasts import Forecast
 from cosim.dispatch.units import below_minimum_mw
@@ -267,33 +267,3 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             reasons += ["users' agents quote their own terms"] if self._has_user_code else []
             if reasons:
                 yield f"Foresight is no exact upper bound here, because {', and '.join(reasons)}."
-
-
-def run(scenario: Source, *, policy: Policy | None = None, progress: Progress | None = None) -> Result:
-    """Simulate a scenario: a path, a bundled example's name, or one from `load_scenario`.
-
-    `policy` replaces the scenario's. `progress` is called now and then with the steps done and their total.
-    """
-    return simulate(Inputs(load_scenario(scenario)), policy, progress)
-
-
-def simulate(inputs: Inputs, policy: Policy | None = None, progress: Progress | None = None) -> Result:
-    model = CoSimulation(inputs, policy)
-    model._run(progress)
-    return model.result()
-
-
-def situation_at(inputs: Inputs, time_s: int) -> Situation:
-    """What the plant faces in the row that holds an instant."""
-    model = CoSimulation(inputs)
-    model._clock.run(until=time_s + 0.5)
-    if model._failure:
-        raise model._failure
-    return model.logger.last_situation
-
-
-def summarise(inputs: Inputs) -> dict[str, Any]:
-    """A run's summary, without the cost of its tables."""
-    model = CoSimulation(inputs)
-    model._run()
-    return model._summary(model.logger.columns())

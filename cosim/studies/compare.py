@@ -13,8 +13,9 @@ from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.schema import Scenario
-from cosim.simulation.model import Progress, simulate
+from cosim.simulation.model import Progress
 from cosim.simulation.result import header
+from cosim.simulation.running import simulate
 from cosim.studies.held import run_held
 from cosim.studies.paper import NOTE, published
 from cosim.studies.rows import money_changes, summary_row

@@ -12,8 +12,8 @@ from cosim.dispatch.units import narrowed, ranges_mw, with_ranges
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.schema import Scenario
-from cosim.simulation.model import simulate
 from cosim.simulation.result import Result
+from cosim.simulation.running import simulate
 from cosim.timebase import seconds_of
 
 _COLUMNS = [

@@ -13,7 +13,8 @@ from cosim.scenario.fields import Moment
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.schema import Scenario, instant_s
-from cosim.simulation.model import CoSimulation, situation_at
+from cosim.simulation.model import CoSimulation
+from cosim.simulation.running import situation_at
 from cosim.timebase import clock_text, duration_text
 
 _FILE_COLUMNS = [

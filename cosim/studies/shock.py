@@ -13,8 +13,9 @@ from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.markets import GOODS
 from cosim.scenario.schema import Scenario, Shock
 from cosim.simulation.columns import COLUMNS, LEVELS
-from cosim.simulation.model import Progress, simulate
+from cosim.simulation.model import Progress
 from cosim.simulation.result import Result, header
+from cosim.simulation.running import simulate
 from cosim.studies.held import run_held
 from cosim.studies.rows import money_changes, summary_row
 from cosim.studies.study import Study, counter, run_warnings

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 
 
 def run_once(scenario: Scenario, files: Files) -> Outcome:
-    from cosim.simulation.model import summarise
+    from cosim.simulation.running import summarise
 
     try:
         summary = summarise(Inputs(scenario, files))

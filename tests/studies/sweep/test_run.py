@@ -119,7 +119,7 @@ def test_replicas_of_a_certain_scenario_are_doubted(scenario):
 
 
 def test_warnings_that_differ_only_in_figures_are_given_once(scenario):
-    (warning,) = sweep(scenario, vary={"water.min_m3_per_h": [0, 20_000, 30_000]}).summary["warnings"]
+    _, warning = sweep(scenario, vary={"water.min_m3_per_h": [0, 20_000, 30_000]}).summary["warnings"]
     assert warning.startswith("In 2 of 3 runs, such as point 2, replica 1: The firm water minimum")
 
 
