@@ -115,23 +115,22 @@ def _clock_changes(window: Window) -> Seconds:
     return quarters_s[1 + np.flatnonzero(np.diff(wall_seconds(quarters_s, window.zone)) != 900)]
 
 
-class Periods(NamedTuple):
-    """The calendar months or years that a window touches. `edges_s` are cut to the window."""
+class Months(NamedTuple):
+    """The calendar months that a window touches. `edges_s` are cut to the window."""
 
     labels: list[str]
     edges_s: Seconds
     shares: Floats
 
 
-def calendar_periods(window: Window, unit: str = "month") -> Periods:
-    """Each `month` or `year` on the site's clock, and the share of it that lies in the window."""
-    kind = {"month": "datetime64[M]", "year": "datetime64[Y]"}[unit]
+def calendar_months(window: Window) -> Months:
+    """Each month on the site's clock, and the share of it that lies in the window."""
     ends_s = wall_seconds(np.array([window.start_s, window.end_s - 1]), window.zone)
-    first, last = ends_s.astype("datetime64[s]").astype(kind)
-    starts = np.arange(first, last + 2)
+    first, last = ends_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    starts = np.arange(first, last + 2).astype("datetime64[M]")
     whole_s = instants(starts.astype("datetime64[s]").astype(np.int64), window.zone)
     edges_s = np.clip(whole_s, window.start_s, window.end_s)
-    return Periods([str(start) for start in starts[:-1]], edges_s, np.diff(edges_s) / np.diff(whole_s))
+    return Months([str(start) for start in starts[:-1]], edges_s, np.diff(edges_s) / np.diff(whole_s))
 
 
 def inside(window: Window, times_s: Seconds) -> Seconds:

@@ -49,7 +49,7 @@ def _by_calendar(near_s: Seconds, far_s: Seconds, wall_s: Seconds, zone: tzinfo,
     far_wall_s = wall_s + (far_s - near_s)
     if abs(step_s) >= MONTH_S:
         months = wall_s.astype("datetime64[s]").astype("datetime64[M]")
-        moved = months + round(step_s / _MEAN_MONTH_S)
+        moved = months + np.timedelta64(round(step_s / _MEAN_MONTH_S), "M")
         far_wall_s = wall_s + (moved.astype("datetime64[s]") - months).astype(np.int64)
     local = wall_seconds(near_s, zone) == wall_s
     clocked_s = np.where(local, instants(far_wall_s, zone), near_s + far_wall_s - wall_s)

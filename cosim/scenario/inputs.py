@@ -26,7 +26,7 @@ from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure, Signal, signals_of
 from cosim.scenario.sources import read_signal, read_solar, within_range
 from cosim.scenario.tariff_file import load_tariff
-from cosim.timebase import Floats, Seconds, Series, calendar_periods, inside, merged
+from cosim.timebase import Floats, Seconds, Series, calendar_months, inside, merged
 
 RENEWABLES = "plant.renewables.available_mw"
 IMPORT_PRICE, EXPORT_PRICE = "grid.import_price", "grid.export_price"
@@ -161,7 +161,7 @@ class Inputs:
         if self.tariff_file:
             yield self.tariff_file.tariff.changes_s(self.window)
         if any(buyer and buyer.contract for buyer in (self.scenario.water, self.scenario.hydrogen)):
-            yield calendar_periods(self.window).edges_s
+            yield calendar_months(self.window).edges_s
 
     def _values(self, key: str, course: Course) -> Floats:
         effect = effect_of([*course.spikes, *self.episodes], key, self.edges_s)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cosim.scenario.inputs import Inputs
-from cosim.timebase import HOUR_S, Floats, Seconds, calendar_periods, wall_seconds
+from cosim.timebase import HOUR_S, Floats, Seconds, calendar_months, wall_seconds
 
 # Without RO of its own, the plant's water is valued at the paper's RO yield.
 _REFERENCE_M3_PER_MWH = 166.67
@@ -33,7 +33,7 @@ def carbon_summary(inputs: Inputs, columns: dict[str, Floats]) -> dict[str, Any]
 
     past_the_hour_s = wall_seconds(starts_s[:1], inputs.window.zone)[0] - starts_s[0]
     hour = (starts_s + past_the_hour_s) // HOUR_S
-    labels, month_edges_s, _ = calendar_periods(inputs.window)
+    labels, month_edges_s, _ = calendar_months(inputs.window)
     month = np.searchsorted(month_edges_s, starts_s, side="right") - 1
     electrolyzer_mwh = columns["electrolyzer_mw"] * hours
     renewable_mwh = (columns["renewable_mw"] - columns["curtailed_mw"]) * hours

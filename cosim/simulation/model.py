@@ -29,7 +29,7 @@ from cosim.simulation.carbon import carbon_summary
 from cosim.simulation.logger import Logger
 from cosim.simulation.result import Result, bill_table, bill_totals, header
 from cosim.simulation.summary import end_levels, inexact_bound_reasons, outcome_warnings, totals
-from cosim.timebase import HOUR_S, Floats, Seconds, calendar_periods, on_clock
+from cosim.timebase import HOUR_S, Floats, Seconds, calendar_months, on_clock
 
 Progress = Callable[[int, int], None]
 _STEPS_PER_REPORT = 2000
@@ -140,7 +140,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             )
 
         if inputs.tariff_file or self.water_utility._contract or self.hydrogen_buyer._contract:
-            labels, edges_s, shares = calendar_periods(inputs.window)
+            labels, edges_s, shares = calendar_months(inputs.window)
             for label, time_s, share in zip(labels, edges_s[1:].tolist(), shares.tolist(), strict=True):
                 at(time_s, partial(self._close_month, time_s, label, share, label[-2:] == "12" or time_s == end_s))
         episodes = [*inputs.episodes, *inputs.spikes]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.tariffs.model import NO_PERIOD, Recurring, Tariff, Tiers
-from cosim.timebase import HOUR_S, Floats, Seconds, Window, calendar_periods
+from cosim.timebase import HOUR_S, Floats, Seconds, Window, calendar_months
 
 
 class Bill(NamedTuple):
@@ -59,7 +59,7 @@ class Billing:
         self.energy_period, self.demand_period = tariff.periods_at(edges_s[:-1], window)
         self.demand_interval = np.searchsorted(demand_edges_s, edges_s[:-1], side="right") - 1
         self.demand_hours = np.diff(demand_edges_s) / HOUR_S
-        labels, month_edges_s, shares = calendar_periods(window)
+        labels, month_edges_s, shares = calendar_months(window)
         firsts = np.searchsorted(edges_s, month_edges_s).tolist()
         self.months = [
             Month(label, slice(first, last), share)

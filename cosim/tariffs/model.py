@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.timebase import DAY_S, MINUTE_S, Seconds, Window, calendar_periods, clock_edges, merged, wall_seconds
+from cosim.timebase import DAY_S, MINUTE_S, Seconds, Window, calendar_months, clock_edges, merged, wall_seconds
 
 HOLIDAY = 7
 NO_PERIOD = -1
@@ -93,7 +93,7 @@ class Tariff:
         candidates_s = clock_edges(window, np.flatnonzero(may_change.any(axis=(0, 1))) * MINUTE_S)[:-1]
         energy, demand = self.periods_at(candidates_s, window)
         changed = (np.diff(energy) != 0) | (np.diff(demand) != 0)
-        return merged(candidates_s[1:][changed], calendar_periods(window).edges_s)
+        return merged(candidates_s[1:][changed], calendar_months(window).edges_s)
 
 
 def no_periods() -> Schedule:
