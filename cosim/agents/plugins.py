@@ -4,19 +4,40 @@ import sys
 from collections.abc import Iterator
 from importlib import import_module
 from types import ModuleType
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from cosim.agents.policy import Situation
+from cosim.agents.buyer import BuyerAgent
+from cosim.agents.grid import GridAgent
+from cosim.agents.plant import PlantAgent
+from cosim.agents.policy import Policy, Situation
 from cosim.dispatch.checks import check_problem, dispatch_faults
 from cosim.dispatch.quotes import FLOW_TOLERANCE, Dispatch, GridQuote, Quote, StoreFlows
 from cosim.errors import PLUGIN_PREFIX, InputError
 from cosim.readers.files import Files
+from cosim.scenario.plant import POLICIES
+from cosim.scenario.schema import Scenario
 from cosim.timebase import clock_text
+
+AGENTS = {"plant": PlantAgent, "grid": GridAgent, "water": BuyerAgent, "hydrogen": BuyerAgent}
 
 _T = TypeVar("_T")
 
 
-def load_class(files: Files, key: str, name: str | None, base: type[_T]) -> type[_T]:
+def agent_classes(files: Files, scenario: Scenario) -> dict[str, Any]:
+    """The class of each party: the one that its table names, or else cosim's own."""
+    return {
+        key: _load_class(files, f"{key}.agent", getattr(getattr(scenario, key), "agent", None), base)
+        for key, base in AGENTS.items()
+    }
+
+
+def policy_class(files: Files, scenario: Scenario) -> type[Policy]:
+    """The user's own policy, or else the base class."""
+    name = scenario.plant.policy_name
+    return _load_class(files, "plant.policy", None if name in POLICIES else name, Policy)
+
+
+def _load_class(files: Files, key: str, name: str | None, base: type[_T]) -> type[_T]:
     """The class that a scenario key names, or `base` if it names none. This runs the module's code."""
     if name is None:
         return base

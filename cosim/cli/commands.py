@@ -13,6 +13,7 @@ from cosim.cli.options import (
     ScenarioName,
     Seed,
     Settings,
+    format_names,
     load,
     out_folder,
     parsed_settings,
@@ -188,8 +189,7 @@ def report(
     ] = None,
 ) -> None:
     """Draw a saved result's report and figures again."""
-    names = [name.strip().lower() for text in formats or [] for name in text.split(",")]
-    print(f"Report: {cosim.write_report(cosim.load_result(folder), folder, names)}")
+    print(f"Report: {cosim.write_report(cosim.load_result(folder), folder, format_names(formats))}")
 
 
 def _save(

@@ -43,11 +43,15 @@ def load(name: str, settings: list[str] | None, seed: int | None = None) -> "Sce
     return cosim.load_scenario(name, parsed_settings(settings) | ({} if seed is None else {"seed": seed}))
 
 
+def format_names(formats: list[str] | None) -> list[str]:
+    return [name.strip().lower() for text in formats or [] for name in text.split(",")]
+
+
 def split_formats(formats: list[str] | None) -> tuple[list[str], list[str]]:
     """The formats for tables, and those for figures."""
     from cosim.simulation.result import FORMATS, check_formats
 
-    names = [name.strip().lower() for text in formats or [] for name in text.split(",")]
+    names = format_names(formats)
     check_formats(names, (*FORMATS, "png", "svg", "pdf"))
     return [name for name in names if name in FORMATS], [name for name in names if name not in FORMATS]
 

@@ -13,6 +13,7 @@ from cosim.dispatch.quotes import Dispatch, StoreFlows
 from cosim.dispatch.thresholds import THRESHOLD_NAMES
 from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import RENEWABLES
+from cosim.scenario.markets import HYDROGEN, WATER, Good
 
 
 class Turn(NamedTuple):
@@ -35,7 +36,8 @@ class _Factor(NamedTuple):
     signals: tuple[str, ...] = ()
 
 
-def _buyer_factors(term: int, good: str, unit: str, stock: str) -> list[_Factor]:
+def _buyer_factors(term: int, words: Good) -> list[_Factor]:
+    good, unit, stock, _ = words
     limits = (f"{good}.min_{unit}_per_h", f"{good}.max_{unit}_per_h", f"{good}.{stock}.demand_{unit}_per_h")
     return [
         _Factor(f"{good} price", term, ("price", "blocks", "shortfall_penalty"), (f"{good}.price",)),
@@ -49,8 +51,8 @@ _FACTORS = [
     _Factor("export price", 1, ("export_price", "export_blocks"), ("grid.export_price",)),
     _Factor("import limit", 1, ("max_import_mw",), ("grid.max_import_mw",)),
     _Factor("export limit", 1, ("max_export_mw",), ("grid.max_export_mw",)),
-    *_buyer_factors(2, "water", "m3", "reservoir"),
-    *_buyer_factors(3, "hydrogen", "kg", "depot"),
+    *_buyer_factors(2, WATER),
+    *_buyer_factors(3, HYDROGEN),
     _Factor(
         "the thermal unit's limits or fuel price",
         0,

@@ -13,7 +13,7 @@ from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
 from cosim.agents.lookahead import Foresight, Lookahead
 from cosim.agents.plant import PlantAgent
-from cosim.agents.plugins import check_dispatch, check_quotes, load_class
+from cosim.agents.plugins import AGENTS, agent_classes, check_dispatch, check_quotes, policy_class
 from cosim.agents.policy import Policy
 from cosim.agents.trader import Event, Interval
 from cosim.dispatch.forecasts import Forecast
@@ -67,9 +67,10 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         if not self.logger.rows:
             raise InputError("Nothing has been simulated yet. Call step() first.")
         columns = self.logger.columns()
+        rows = self.logger.timeseries(columns)
         return Result(
             self._inputs.scenario,
-            self.logger.timeseries(columns) if not self.running else self.logger.timeseries(columns).copy(),
+            rows.copy() if self.running else rows,
             self.logger.transition_table(is_threshold_policy=self._is_threshold_policy),
             self.logger.event_table(columns),
             bill_table(self.grid.bills) if self._inputs.tariff_file else None,
@@ -78,22 +79,18 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
 
     def _add_agents(self, policy: Policy | None) -> None:
         inputs, scenario = self._inputs, self._inputs.scenario
-        names = {key: getattr(getattr(scenario, key), "agent", None) for key in ("plant", "grid", "water", "hydrogen")}
-
-        def kind(key: str, base: Any) -> Any:
-            return load_class(inputs.files, f"{key}.agent", names[key], base)
-
-        self.plant: PlantAgent = kind("plant", PlantAgent)(self, inputs)
-        self.grid: GridAgent = kind("grid", GridAgent)(self, inputs)
-        self.water_utility: BuyerAgent = kind("water", BuyerAgent)(self, inputs, WATER)
-        self.hydrogen_buyer: BuyerAgent = kind("hydrogen", BuyerAgent)(self, inputs, HYDROGEN)
+        kinds = agent_classes(inputs.files, scenario)
+        self.plant: PlantAgent = kinds["plant"](self, inputs)
+        self.grid: GridAgent = kinds["grid"](self, inputs)
+        self.water_utility: BuyerAgent = kinds["water"](self, inputs, WATER)
+        self.hydrogen_buyer: BuyerAgent = kinds["hydrogen"](self, inputs, HYDROGEN)
         self.plant.policy = policy or self._policy(scenario.plant.policy_name)
-        self._is_threshold_policy = type(self.plant.policy) is Policy and not names["plant"]
-        self._has_user_code = bool(policy) or scenario.plant.policy_name not in POLICIES or any(names.values())
+        self._is_threshold_policy = type(self.plant.policy) is Policy and kinds["plant"] is PlantAgent
+        self._has_user_code = bool(policy) or scenario.plant.policy_name not in POLICIES or kinds != AGENTS
 
     def _policy(self, name: str) -> Policy:
         if name not in POLICIES[1:]:
-            return load_class(self._inputs.files, "plant.policy", None if name in POLICIES else name, Policy)()
+            return policy_class(self._inputs.files, self._inputs.scenario)()
         settings, (start_s, end_s, _) = self._inputs.scenario.plant.lookahead, self._inputs.window
         ask = partial(self._gather_forecasts, Forecaster(self._inputs, all_seeing=name == "foresight"))
         shared = (self.plant._equipment, ask, self.logger.events.append)

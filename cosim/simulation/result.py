@@ -3,7 +3,6 @@
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache
 from importlib.metadata import version
 from math import isclose
 from pathlib import Path
@@ -24,13 +23,9 @@ from cosim.simulation.summary import VOLUMES
 from cosim.simulation.tables import read_csv, write_csv, write_json
 from cosim.tariffs.billing import Bill
 
+COSIM_VERSION = version("cosim")
 FORMAT_VERSION = 1
 FORMATS = ("parquet", "xlsx")
-
-
-@cache
-def _version() -> str:
-    return version("cosim")
 
 
 def header(kind: str, name: str, currency: str) -> dict[str, Any]:
@@ -38,7 +33,7 @@ def header(kind: str, name: str, currency: str) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "kind": kind,
-        "cosim_version": _version(),
+        "cosim_version": COSIM_VERSION,
         "name": name,
         "currency": currency,
     }

@@ -26,6 +26,8 @@ VOLUMES = {
     "electrolyzer_mwh": "electrolyzer_mw",
     "below_minimum_mwh": "below_minimum_mw",
 }
+# In m³ or kg over a run. Anything less is solver noise.
+LEAST_SHORTFALL = 0.05
 _LARGE_SHARE = 0.1
 
 
@@ -64,10 +66,10 @@ def outcome_warnings(inputs: Inputs, summary: dict[str, Any]) -> Iterator[str]:
     scenario = inputs.scenario
     for good, unit, stock, symbol in GOODS:
         buyer, missing = getattr(scenario, good), summary[f"{good}_shortfall_{unit}"]
-        if missing > 0.05 and buyer.shortfall_penalty is None:
+        if missing > LEAST_SHORTFALL and buyer.shortfall_penalty is None:
             yield f"The firm {good} minimum was missed by {missing:,.1f} {symbol}. Profit holds no charge for that."
         reserve = getattr(scenario._table(f"{good}.{stock}"), f"reserve_{unit}", 0.0)
-        if missing > 0.05 and reserve and summary[f"lowest_{stock}_{unit}"] < reserve:
+        if missing > LEAST_SHORTFALL and reserve and summary[f"lowest_{stock}_{unit}"] < reserve:
             yield (
                 f"Below its reserve the {stock} asks for the whole deficit in every step, so the {good} shortfall and "
                 f"any penalty count it repeatedly. {good}.max_{unit}_per_h caps that; unmet demand counts once."

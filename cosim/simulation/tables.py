@@ -28,6 +28,11 @@ def from_text(cell: str) -> str:
     return _ESCAPE.sub("", cell)
 
 
+def csv_bytes(content: str) -> bytes:
+    # Excel reads UTF-8 only after a byte order mark.
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     texts = [name for name in table.columns if table[name].dtype.kind == "O" and table[name].dtype != "category"]
     if texts:
@@ -35,9 +40,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
             name: table[name].map(lambda cell: as_text(cell) if isinstance(cell, str) else cell) for name in texts
         }
         safe = _with_iso_times(table).assign(**escaped).rename(columns=lambda name: as_text(str(name)))
-        # Excel reads UTF-8 only after a byte order mark.
-        content = safe.to_csv(index=False, lineterminator="\r\n")
-        path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
+        path.write_bytes(csv_bytes(safe.to_csv(index=False, lineterminator="\r\n")))
         return
     import pyarrow
     from pyarrow import csv

@@ -16,6 +16,7 @@ from cosim.simulation.columns import COLUMNS, LEVELS
 from cosim.simulation.model import Progress
 from cosim.simulation.result import Result, header
 from cosim.simulation.running import simulate
+from cosim.simulation.summary import LEAST_SHORTFALL
 from cosim.studies.held import run_held
 from cosim.studies.rows import money_changes, summary_row
 from cosim.studies.study import Study, counter, run_warnings
@@ -65,7 +66,7 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
     warnings = run_warnings(runs)
     for good, unit, _, symbol in GOODS:
         extra = held.summary[f"{good}_shortfall_{unit}"] - shocked.summary[f"{good}_shortfall_{unit}"]
-        if extra > 0.05 and getattr(scenario, good).shortfall_penalty is None:
+        if extra > LEAST_SHORTFALL and getattr(scenario, good).shortfall_penalty is None:
             warnings.append(
                 f"With its set points held the plant would miss {extra:,.0f} {symbol} more of the firm {good} minimum, "
                 "at no charge. The value of re-dispatching leaves that out."

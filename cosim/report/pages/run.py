@@ -28,6 +28,7 @@ from cosim.report.words import (
     number,
     percent,
 )
+from cosim.scenario.markets import GOODS
 from cosim.simulation.columns import COLUMNS
 from cosim.simulation.result import Result
 from cosim.studies.shock import ShockStudy
@@ -128,7 +129,7 @@ def _operation_findings(result: Result) -> Iterator[str]:
         yield f"It {joined(trade)}."
     if summary["water_spilled_m3"] >= VISIBLE:
         yield f"It spilled {amount(summary['water_spilled_m3'])} m³ of water that the utility did not take."
-    for store, unit, symbol in ("reservoir", "m3", "m³"), ("depot", "kg", "kg"):
+    for _, unit, store, symbol in GOODS:
         if (lowest := summary[f"lowest_{store}_{unit}"]) is not None:
             yield f"The {store} " + (
                 "ran empty." if lowest < VISIBLE else f"was never below {amount(lowest)} {symbol}."

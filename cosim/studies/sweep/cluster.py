@@ -7,7 +7,6 @@ import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from importlib.metadata import version
 from itertools import islice
 from tempfile import TemporaryDirectory
 from types import ModuleType
@@ -19,12 +18,12 @@ from distributed import Client, KilledWorker, LocalCluster, as_completed
 from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.scenario.schema import Scenario
+from cosim.simulation.result import COSIM_VERSION
 from cosim.studies.sweep.outcome import Outcome, run_once
 from cosim.studies.sweep.plan import Plan, Run
 
 _CONNECT_S = 5
 _QUEUED_PER_THREAD = 4
-_VERSION = version("cosim")
 _LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -96,7 +95,7 @@ def run_on(client: Client, plan: Plan, runs: list[Run]) -> Generator[tuple[Run, 
                 yield run, outcome or Outcome({}, [], "It killed its worker, perhaps for lack of memory.")
     except Exception as error:
         is_lost = isinstance(error, CancelledError | OSError) or client.status != "running"
-        cure = "" if is_lost else f"The scheduler and each worker need cosim {_VERSION}. "
+        cure = "" if is_lost else f"The scheduler and each worker need cosim {COSIM_VERSION}. "
         raise InputError(
             f"The cluster {'was lost' if is_lost else 'failed'} ({type(error).__name__}: {error}). "
             f"{cure}Finished runs are kept; start the sweep again to resume."
@@ -110,7 +109,7 @@ def _outcomes(client: Client, plan: Plan, files: Any, runs: list[Run]) -> Iterat
     while True:
         room = _QUEUED_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(queued)
         for run in islice(waiting, max(room, 0)):
-            future = client.submit(_run_remotely, plan.scenario(run), files, _VERSION, pure=False)
+            future = client.submit(_run_remotely, plan.scenario(run), files, COSIM_VERSION, pure=False)
             queued[future] = run
             ending.add(future)
         if not queued:
@@ -124,6 +123,6 @@ def _outcomes(client: Client, plan: Plan, files: Any, runs: list[Run]) -> Iterat
 
 
 def _run_remotely(scenario: Scenario, files: Files, wanted_version: str) -> Outcome:
-    if wanted_version != _VERSION:
-        raise RuntimeError(f"a worker has cosim {_VERSION}")
+    if wanted_version != COSIM_VERSION:
+        raise RuntimeError(f"a worker has cosim {COSIM_VERSION}")
     return run_once(scenario, files)

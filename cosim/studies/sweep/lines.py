@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from io import StringIO
 from math import isnan, nan
 
-from cosim.simulation.tables import as_text, from_text
+from cosim.simulation.tables import as_text, csv_bytes, from_text
 from cosim.studies.sweep.outcome import FIGURES, Outcome
 from cosim.studies.sweep.plan import Plan, Run, replica_seed
 
@@ -49,9 +49,7 @@ def parsed(plan: Plan, line: str) -> tuple[Run, bool]:
 
 
 def table_bytes(plan: Plan, lines: Mapping[Run, str]) -> bytes:
-    content = header_line(plan) + "".join(lines[run] for run in sorted(lines))
-    # Excel reads UTF-8 only after a byte order mark.
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    return csv_bytes(header_line(plan) + "".join(lines[run] for run in sorted(lines)))
 
 
 def _line(cells: Iterable[object]) -> str:

@@ -9,16 +9,15 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from cosim.agents.plugins import load_class
+from cosim.agents.plugins import AGENTS, agent_classes, policy_class
 from cosim.agents.policy import Policy
 from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import load_scenario
 from cosim.scenario.paths import with_full_paths
-from cosim.scenario.plant import POLICIES
 from cosim.scenario.schema import Scenario
-from cosim.simulation.result import header
+from cosim.simulation.result import COSIM_VERSION
 from cosim.studies.sweep.values import MAX_POINTS, is_number, label, values_of
 
 MAX_RUNS = 200_000
@@ -107,7 +106,7 @@ class Plan:
     def fingerprint(self) -> dict[str, Any]:
         """All that a run's figures depend on, but for its replica."""
         return {
-            "cosim_version": header("sweep", "", "")["cosim_version"],
+            "cosim_version": COSIM_VERSION,
             "grid": [[key, labels] for key, labels in self._axis_labels.items()],
             "scenario": sha256("".join(self._points_by_hash).encode()).hexdigest(),
             "files": {path: self.files.sha256(path) for path in sorted(self.files._contents)},
@@ -135,25 +134,11 @@ class Plan:
 
     def _load_plugins(self, scenario: Scenario) -> None:
         """Users' code goes to the workers, and into the fingerprint, like any other input file."""
-        wanted: list[tuple[str, str, type]] = []
-        if (policy := scenario.plant.policy_name) not in POLICIES:
-            wanted.append(("plant.policy", policy, Policy))
-        for key in "plant", "grid", "water", "hydrogen":
-            if name := getattr(getattr(scenario, key), "agent", None):
-                wanted.append((f"{key}.agent", name, _agent_base(key)))
-        for key, name, base in wanted:
-            module = sys.modules.get(load_class(self.files, key, name, base).__module__)
+        kinds = {policy_class(self.files, scenario), *agent_classes(self.files, scenario).values()}
+        for kind in kinds - {Policy, *AGENTS.values()}:
+            module = sys.modules.get(kind.__module__)
             if (path := getattr(module, "__file__", None)) and Path(path).is_file():
                 self.files.content(path)
-
-
-def _agent_base(key: str) -> type:
-    # Mesa is slow to import, and a sweep on a cluster does not otherwise need it here.
-    from cosim.agents.buyer import BuyerAgent
-    from cosim.agents.grid import GridAgent
-    from cosim.agents.plant import PlantAgent
-
-    return {"plant": PlantAgent, "grid": GridAgent}.get(key, BuyerAgent)
 
 
 def _check_shape(axes: dict[str, list[Any]], replicas: int) -> None:

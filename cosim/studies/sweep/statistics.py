@@ -7,12 +7,11 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from cosim.dispatch.quotes import MODES
+from cosim.simulation.summary import LEAST_SHORTFALL
 from cosim.timebase import Floats
 
 _TAIL_SHARE = 0.05
 _UPPER_QUANTILE = 0.975
-# A smaller shortfall is rounding, and a run does not warn of it either.
-_LEAST_SHORTFALL_M3 = 0.05
 
 
 def point_table(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -39,9 +38,9 @@ def _point(
         **dict(zip(("profit_p5", "profit_p50", "profit_p95"), percentiles, strict=True)),
         "profit_expected_shortfall": expected_shortfall(profits),
         **_with_interval("profit_change", mean_interval(changes[~np.isnan(changes)])),
-        **_with_interval("water_shortfall_chance", chance_interval(shortfalls_m3 > _LEAST_SHORTFALL_M3)),
+        **_with_interval("water_shortfall_chance", chance_interval(shortfalls_m3 > LEAST_SHORTFALL)),
         "water_shortfall_mean_m3": _mean(shortfalls_m3),
-        "water_unmet_chance": _mean(unmet_m3[is_ok] > _LEAST_SHORTFALL_M3),
+        "water_unmet_chance": _mean(unmet_m3[is_ok] > LEAST_SHORTFALL),
         "hydrogen_priority_share": _mean(hydrogen_shares[is_ok]),
     }
 
