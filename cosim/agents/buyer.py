@@ -14,6 +14,8 @@ from cosim.market.quotes import Quote
 from cosim.market.settlement import Receipt
 from cosim.market.situation import Interval
 from cosim.market.stock import StockReading
+from cosim.market.stretch import ByRow, Stretch
+from cosim.market.stretch_pricing import hourly_payments, shortfalls
 from cosim.planning.forecasts import BuyerForecast, ContractForecast, OrderForecast, StockForecast
 from cosim.plant.units import FLOW_TOLERANCE, Range
 from cosim.scenario.episodes import Truck
@@ -73,6 +75,11 @@ class BuyerAgent(Trader):
     def lowest_stock_level(self) -> float | None:
         """The least that its reservoir or depot has held, in m³ or kg; None without one."""
         return self._lowest_level if self._stock else None
+
+    @property
+    def trades_stretches(self) -> bool:
+        """Whether no delivery can change a later quote, as one into a stock or an order does."""
+        return not (self._stock or self.order_book)
 
     def quote(self, interval: Interval) -> Quote:
         """Return the terms on which the plant may deliver.
@@ -157,6 +164,55 @@ class BuyerAgent(Trader):
                 share_missed=self._share_missed(interval.row, delivered, missing),
             )
             self._contract.record(supply)
+        return Receipt(payment, penalty, missing)
+
+    def quote_stretch(self, stretch: Stretch) -> Quote:
+        """Return what `quote` would in each row, as one message.
+
+        Parameters
+        ----------
+        stretch
+            The rows that are being traded.
+        """
+        self._last_quote = None
+        maximum = self._signal_in(stretch, self._good.maximum_key)
+        minimum = np.minimum(self._signal_in(stretch, self._good.minimum_key), maximum)
+        return Quote(
+            price=self._signal_in(stretch, self._good.price_key),
+            minimum=minimum if minimum.ndim else float(minimum),
+            maximum=maximum,
+            blocks=self._terms.blocks,
+            shortfall_penalty=self._terms.shortfall_penalty,
+        )
+
+    def settle_stretch(
+        self, stretch: Stretch, quote: Quote, delivered: ByRow, availability: ByRow
+    ) -> Receipt:
+        """Do what `settle` would in each row, and return the receipts as one message.
+
+        Parameters
+        ----------
+        stretch, quote, delivered, availability
+            As for `settle`, by row.
+        """
+        hours = stretch.hours
+        payment = hourly_payments(quote.price, quote.blocks, delivered) * hours
+        self.ledger[settlement.DELIVERIES] -= float(payment.sum())
+        missing = shortfalls(quote, delivered)
+        penalty = (quote.shortfall_penalty or 0.0) * missing * hours
+        if penalty.any():
+            self.ledger[settlement.PENALTIES] += float(penalty.sum())
+        if self._contract:
+            supply = Supply(
+                hours=stretch.interval.hours,
+                price=quote.price,
+                maximum=quote.maximum,
+                delivered=delivered,
+                availability=availability,
+                demand=0.0,
+                share_missed=missing / np.where(missing, delivered + missing, 1.0),
+            )
+            self._contract.record_stretch(supply)
         return Receipt(payment, penalty, missing)
 
     def load_truck(self, truck: Truck) -> None:

@@ -9,6 +9,8 @@ from cosim.market.events import Event
 from cosim.market.pricing import hourly_grid_cost, stacked_blocks
 from cosim.market.quotes import GridQuote
 from cosim.market.situation import Interval
+from cosim.market.stretch import ByRow, Stretch
+from cosim.market.stretch_pricing import hourly_grid_costs
 from cosim.planning.forecasts import BillForecast, GridForecast
 from cosim.scenario.forecasting.outlook import Outlook
 from cosim.scenario.hedges import hedge_payments
@@ -89,6 +91,11 @@ class GridAgent(Trader):
         """The months that are billed, in order; none without a tariff."""
         return self.billing.timeline.months if self.billing else []
 
+    @property
+    def trades_stretches(self) -> bool:
+        """Whether no flow can change a later quote, as one under tiers or netting does."""
+        return self.billing is None or self.billing.tariff.has_set_rates
+
     def quote(self, interval: Interval) -> GridQuote:
         """Return the terms on which the plant may import and export.
 
@@ -155,6 +162,64 @@ class GridAgent(Trader):
         payment = self._hedge_payments[interval.row]
         self.ledger[settlement.HEDGES] -= payment
         return payment
+
+    def quote_stretch(self, stretch: Stretch) -> GridQuote:
+        """Return what `quote` would in each row, as one message.
+
+        Parameters
+        ----------
+        stretch
+            The rows that are being traded.
+        """
+        self._last_quote = None
+        import_price = self._signal_in(stretch, IMPORT_PRICE)
+        export_price = self._signal_in(stretch, EXPORT_PRICE)
+        if billing := self.billing:
+            rates = np.array(
+                [(each.tiers[0].price, each.tiers[0].sell) for each in billing.tariff.energy]
+            )
+            buy, sell = rates[billing.timeline.energy_period[stretch.rows]].T
+            import_price = buy * billing.buy.scale[stretch.rows] + import_price
+            export_price = sell * billing.sell.scale[stretch.rows] + export_price
+        return GridQuote(
+            import_price=import_price,
+            export_price=export_price,
+            max_import_mw=self._signal_in(stretch, _MAX_IMPORT),
+            max_export_mw=self._signal_in(stretch, _MAX_EXPORT) if self._may_export else 0.0,
+            import_blocks=self._import_blocks,
+            export_blocks=self._export_blocks,
+        )
+
+    def settle_stretch(self, stretch: Stretch, quote: GridQuote, grid_mw: ByRow) -> ByRow:
+        """Do what `settle` would in each row, and return what the plant pays in each.
+
+        Parameters
+        ----------
+        stretch, quote, grid_mw
+            As for `settle`, by row.
+        """
+        cost = hourly_grid_costs(quote, grid_mw) * stretch.hours
+        self.ledger[settlement.ELECTRICITY] += float(cost.sum())
+        if self._meter:
+            tariff_quote = quote._replace(import_blocks=(), export_blocks=())
+            extra_cost = cost - hourly_grid_costs(tariff_quote, grid_mw) * stretch.hours
+            self._paid_this_month += float(cost.sum())
+            self._meter.record_stretch(stretch.rows, grid_mw, extra_cost)
+        return cost
+
+    def settle_stretch_hedges(self, stretch: Stretch) -> ByRow:
+        """Return what the plant receives under its hedges in each row.
+
+        Parameters
+        ----------
+        stretch
+            The rows that are being traded.
+        """
+        if not self._hedge_payments:
+            return 0.0
+        payments = np.asarray(self._hedge_payments[stretch.rows])
+        self.ledger[settlement.HEDGES] -= float(payments.sum())
+        return payments
 
     def issue_bill(self, time_s: int) -> float:
         """Issue the month's bill, and return the part of it that the rows have not yet paid.

@@ -17,6 +17,7 @@ from cosim.market.settlement import (
     Settlement,
 )
 from cosim.market.situation import Interval, Situation
+from cosim.market.stretch import ByRow, Stretch, joined, one_row
 from cosim.planning.forecasts import PlantForecast
 from cosim.plant.capacity import Output, most_output
 from cosim.plant.costs import hourly_fuel_cost, hourly_running_cost
@@ -86,6 +87,12 @@ class PlantAgent(Trader):
         self._availabilities = [self._signal(key, otherwise=1.0) for key in availability_keys]
         self._units_change = self._rows_that_change([_FUEL_PRICE_FACTOR, *availability_keys])
         self._derate_units(row=0)
+
+    @property
+    def trades_stretches(self) -> bool:
+        """Whether no row can change a later one, as a store, a ramp, a train or a plan would."""
+        has_state = self._has_stores or self._ramp_headroom or self._trains
+        return type(self.policy) is Policy and not has_state
 
     def dispatch(self, situation: Situation) -> Dispatch:
         """Return the plant's answer to the quotes.
@@ -187,16 +194,69 @@ class PlantAgent(Trader):
             self._ramp_headroom.record(dispatch.set_points, hours)
         self.last_dispatch = dispatch
 
-        postings = Postings()
-        postings.water_revenue = settlement.water.payment
-        postings.hydrogen_revenue = settlement.hydrogen.payment
-        postings.electricity_cost = -settlement.electricity_cost
-        postings.fuel_cost = -self._fuel_cost_per_h * hours
-        postings.penalties = -(settlement.hydrogen.penalty + settlement.water.penalty)
-        postings.other_costs = -other_costs_per_h * hours
-        postings.hedges = settlement.hedge_income
-        postings.start_costs = -start_cost
+        fuel_cost = self._fuel_cost_per_h * hours
+        postings = settlement.postings(fuel_cost, other_costs_per_h * hours, start_cost)
         self.post_to_ledger(postings)
+        return postings
+
+    def situation_in_stretch(self, stretch: Stretch, quotes: Quotes) -> Situation:
+        """Return what `situation_in` would in each row, as one message.
+
+        Parameters
+        ----------
+        stretch, quotes
+            The rows that are being traded, and what the grid and the buyers offer in them.
+        """
+        rows = stretch.rows
+        is_change = np.array(self._units_change[rows])
+        is_change[0] = True
+        change_rows = rows.start + np.flatnonzero(is_change)
+        units = []
+        for row in change_rows.tolist():
+            self._derate_units(row)
+            units.append(self._units)
+        renewable_mw: ByRow = np.full(len(stretch.hours), self._signal_in(stretch, RENEWABLES))
+        return Situation(
+            interval=stretch.interval,
+            plant=joined(units, np.diff(change_rows, append=rows.stop).tolist()),
+            renewable_mw=renewable_mw,
+            grid=quotes.grid,
+            water=quotes.water,
+            hydrogen=quotes.hydrogen,
+            stores=self.equipment.stores,
+            levels=self.levels,
+            auxiliary_mw=self._signal_in(stretch, AUXILIARY),
+        )
+
+    def availability_in_stretch(self, situation: Situation) -> Availability:
+        """Return what `availability_in` would in each row, as one message.
+
+        Parameters
+        ----------
+        situation
+            What the plant faces, by row.
+        """
+        grid = situation.grid
+        supply_mw = situation.renewable_mw + grid.max_import_mw - situation.auxiliary_mw
+        output = most_output(situation.plant, supply_mw, grid.max_export_mw, lesser=np.minimum)
+        return self._share_of_capacity(output)
+
+    def carry_out_stretch(
+        self, situation: Situation, dispatch: Dispatch, settlement: Settlement
+    ) -> Postings:
+        """Do what `carry_out` would in each row, and return the postings as one message.
+
+        Parameters
+        ----------
+        situation, dispatch, settlement
+            As for `carry_out`, by row.
+        """
+        hours = situation.interval.hours
+        fuel_cost = hourly_fuel_cost(situation.plant.thermal, dispatch.thermal_mw) * hours
+        running_cost = hourly_running_cost(situation.plant, dispatch.set_points) * hours
+        self.last_dispatch = one_row(dispatch, -1)
+        postings = settlement.postings(fuel_cost, running_cost, start_cost=0.0)
+        self.post_to_ledger(Postings(*(float(np.sum(each)) for each in postings)))
         return postings
 
     def post_to_ledger(self, postings: Postings) -> None:
@@ -208,8 +268,8 @@ class PlantAgent(Trader):
             The amount for each account.
         """
         ledger = self.ledger
-        for account in PLANT_ACCOUNTS:
-            if amount := getattr(postings, account):
+        for account, amount in zip(PLANT_ACCOUNTS, postings, strict=True):
+            if amount:
                 ledger[account] += amount
 
     def forecast_for_plan(self, outlook: Outlook) -> PlantForecast:

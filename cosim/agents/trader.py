@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 
 from cosim.market.events import Event
+from cosim.market.stretch import ByRow, Stretch
 from cosim.scenario.inputs import Inputs
 from cosim.timebase import Floats
 
@@ -44,6 +45,13 @@ class Trader(mesa.Agent):  # type: ignore[misc]
         """Return a signal by row; `otherwise` in each if the scenario lacks its table."""
         constant = np.broadcast_to(otherwise, len(self._inputs.edges_s) - 1)
         return by_row(self._inputs.signals.get(key, constant))
+
+    def _signal_in(self, stretch: Stretch, key: str) -> ByRow:
+        """Return a signal as a field of a stretch's message; 0 if the scenario lacks its table."""
+        if key not in self._inputs.signals:
+            return 0.0
+        values = self._inputs.signals[key][stretch.rows]
+        return values if (values != values[0]).any() else float(values[0])
 
     def _rows_that_change(self, keys: Iterable[str]) -> Sequence[bool]:
         """Tell for each row whether it is the first, or any of these signals has just changed."""

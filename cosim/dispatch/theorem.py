@@ -1,8 +1,8 @@
 """Theorem 1 and Appendix B of the paper, as the paper writes them.
 
 The paper is Zhao and Alahmed, "Optimal Dispatch of a Hydrogen-Colocated Renewable-Powered
-Desalination Plant". Prices and renewable output may be numbers or arrays, so the same lines serve
-one interval or a year. The profit of equation (1) is `Optimum.hourly_profit`.
+Desalination Plant". Prices, bounds and renewable output may be numbers or arrays, so the same lines
+serve one interval or a year. The profit of equation (1) is `Optimum.hourly_profit`.
 
 ================  ==========================================  ===================
 Paper             Here                                        Unit
@@ -156,10 +156,11 @@ def thermal_output_mw(thermal: Thermal, water_price: Values, power_value: Values
     a, b, _ = thermal.fuel_cost
     fuel_value = alpha_h * (water_price - thermal.running_cost_per_m3) + beta_h * power_value
     # D_h inverts the marginal fuel cost 2·a·p + b. Where that is flat, it is all or nothing.
-    if a > 0:
-        fuel_mmbtu_per_h = (fuel_value - b) / (2 * a)
-    else:
-        fuel_mmbtu_per_h = np.where(fuel_value > b + beta_h * TIE / 2, inf, 0.0)
+    is_flat = np.equal(a, 0)
+    fuel_mmbtu_per_h = (fuel_value - b) / np.where(is_flat, 1.0, 2 * a)
+    if is_flat.any():
+        all_or_nothing = np.where(fuel_value > b + beta_h * TIE / 2, inf, 0.0)
+        fuel_mmbtu_per_h = np.where(is_flat, all_or_nothing, fuel_mmbtu_per_h)
     w_h: Values = np.clip(alpha_h * fuel_mmbtu_per_h, thermal.min_m3_per_h, thermal.max_m3_per_h)
     return w_h / eta_h
 
@@ -386,9 +387,9 @@ def problem_of(plant: Plant, prices: Prices) -> Problem:
         The four prices.
     """
     thermal, ro, electrolyzer = plant
-    rho_r = ro_value(ro, prices.water) if ro.max_mw else -inf
+    rho_r = np.where(ro.max_mw, ro_value(ro, prices.water), -inf)
     rho_e = electrolyzer_value(electrolyzer, prices.water, prices.hydrogen)
-    rho_e = rho_e if electrolyzer.max_mw else -inf
+    rho_e = np.where(electrolyzer.max_mw, rho_e, -inf)
     return Problem(
         plant=plant,
         prices=prices,

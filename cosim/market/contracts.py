@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from cosim.market.orders import Order
 from cosim.market.quotes import Block
 from cosim.market.stock import Stock
@@ -151,6 +153,28 @@ class Contract:
             offered = min(offered, self._stock.capacity - period.fullest_level + drawn)
             period.fullest_level = max(period.fullest_level + offered - drawn, 0.0)
         period.offered_to_take += offered
+
+    def record_stretch(self, supply: Supply) -> None:
+        """Add many rows to the open periods, for a buyer without a stock.
+
+        Parameters
+        ----------
+        supply
+            As for `record`, by row.
+        """
+        hours = supply.hours
+        share_served = 1 - supply.share_missed
+        possible = np.maximum(supply.availability * self._capacity, supply.delivered)
+        availability = np.minimum(possible / (self._capacity or inf), share_served)
+        self._month_hours += float(np.sum(hours))
+        self._available_hours += float(np.sum(availability * hours))
+
+        period = self.open_period
+        committed = np.minimum(self.terms.take_or_pay_flow * share_served, possible)
+        period.hours += float(np.sum(hours))
+        period.price_hours += float(np.sum(supply.price * hours))
+        period.committed += float(np.sum(committed * hours))
+        period.offered_to_take += float(np.sum(np.minimum(supply.maximum, possible) * hours))
 
     def record_truck(self, load: float) -> None:
         """Take note of the room that a truck makes in the buyer's stock.

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from cosim.plant.trains import NO_TRAINS, UnitTrains
 from cosim.plant.units import PerUnit
 
@@ -11,6 +14,17 @@ PRIORITIES = ("ro", "hydrogen")
 # The theorem's seven regions count from import. Those between these two are net zero.
 IMPORT_REGION = 1
 EXPORT_REGION = 7
+
+
+def mode_numbers(regions: ArrayLike) -> NDArray[np.intp]:
+    """Return each region's mode, as its place in `MODES`.
+
+    Parameters
+    ----------
+    regions
+        From 1 to 7.
+    """
+    return np.searchsorted((IMPORT_REGION + 1, EXPORT_REGION), regions, side="right")
 
 
 class StoreFlows(NamedTuple):

@@ -1,6 +1,6 @@
 """What changes hands once the plant has dispatched, and the ledger accounts that hold it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 # The counterparties' ledger accounts.
@@ -13,8 +13,7 @@ CAPACITY_PAYMENT = "capacity_payment"
 TAKE_OR_PAY = "take_or_pay"
 
 
-@dataclass(slots=True)
-class Postings:
+class Postings(NamedTuple):
     """Money for each of the plant's ledger accounts: positive is received, negative is paid."""
 
     water_revenue: float = 0.0
@@ -28,7 +27,7 @@ class Postings:
     order_penalties: float = 0.0
 
 
-PLANT_ACCOUNTS = tuple(field.name for field in fields(Postings))
+PLANT_ACCOUNTS = Postings._fields
 # These stand in every plant's ledger. The others appear once they hold money.
 MAIN_ACCOUNTS = PLANT_ACCOUNTS[: PLANT_ACCOUNTS.index("other_costs") + 1]
 
@@ -69,6 +68,25 @@ class Settlement:
     hedge_income: float
     water: Receipt
     hydrogen: Receipt
+
+    def postings(self, fuel_cost: float, other_costs: float, start_cost: float) -> Postings:
+        """Return what the row enters in the plant's ledger.
+
+        Parameters
+        ----------
+        fuel_cost, other_costs, start_cost
+            What the plant spent in it on fuel, on running and wear, and on starts.
+        """
+        return Postings(
+            water_revenue=self.water.payment,
+            hydrogen_revenue=self.hydrogen.payment,
+            electricity_cost=-self.electricity_cost,
+            fuel_cost=-fuel_cost,
+            penalties=-(self.hydrogen.penalty + self.water.penalty),
+            other_costs=-other_costs,
+            hedges=self.hedge_income,
+            start_costs=-start_cost,
+        )
 
 
 class Availability(NamedTuple):

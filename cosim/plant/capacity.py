@@ -1,7 +1,8 @@
 """The most water and hydrogen that the plant could make."""
 
+from collections.abc import Callable
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cosim.plant.units import Plant
 
@@ -13,7 +14,12 @@ class Output(NamedTuple):
     hydrogen: float
 
 
-def most_output(plant: Plant, supply_mw: float = inf, max_export_mw: float = inf) -> Output:
+def most_output(
+    plant: Plant,
+    supply_mw: float = inf,
+    max_export_mw: float = inf,
+    lesser: Callable[[Any, Any], Any] = min,
+) -> Output:
     """Return the most that the plant could make of each good, if it put that good first.
 
     Parameters
@@ -24,6 +30,8 @@ def most_output(plant: Plant, supply_mw: float = inf, max_export_mw: float = inf
         The power that it could get from renewables and the grid, in MW.
     max_export_mw
         The most that the grid takes, in MW. The thermal unit needs an outlet for its power.
+    lesser
+        Gives the lesser of two numbers. With `numpy.minimum`, any of them may be an array.
 
     Examples
     --------
@@ -32,12 +40,13 @@ def most_output(plant: Plant, supply_mw: float = inf, max_export_mw: float = inf
     750.0
     """
     thermal, ro, electrolyzer = plant
-    thermal_mw = min(thermal.max_mw, ro.max_mw + electrolyzer.max_mw + max_export_mw)
-    power_mw = max(supply_mw + thermal_mw, 0.0)
-    thermal_m3_per_h = min(thermal.max_m3_per_h, thermal_mw * thermal.m3_per_mwh)
-    ro_m3_per_h = min(ro.max_m3_per_h, power_mw * ro.m3_per_mwh)
+    thermal_mw = lesser(thermal.max_mw, ro.max_mw + electrolyzer.max_mw + max_export_mw)
+    lacking_mw = lesser(supply_mw + thermal_mw, 0.0)
+    power_mw = supply_mw + thermal_mw - lacking_mw
+    thermal_m3_per_h = lesser(thermal.max_m3_per_h, thermal_mw * thermal.m3_per_mwh)
+    ro_m3_per_h = lesser(ro.max_m3_per_h, power_mw * ro.m3_per_mwh)
     water_m3_per_h = thermal_m3_per_h + ro_m3_per_h
-    hydrogen_kg_per_h = electrolyzer.hydrogen_kg_per_h(min(electrolyzer.max_mw, power_mw))
+    hydrogen_kg_per_h = electrolyzer.hydrogen_kg_per_h(lesser(electrolyzer.max_mw, power_mw))
     if electrolyzer.water_m3_per_kg:
-        hydrogen_kg_per_h = min(hydrogen_kg_per_h, water_m3_per_h / electrolyzer.water_m3_per_kg)
+        hydrogen_kg_per_h = lesser(hydrogen_kg_per_h, water_m3_per_h / electrolyzer.water_m3_per_kg)
     return Output(water=water_m3_per_h, hydrogen=hydrogen_kg_per_h)

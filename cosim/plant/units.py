@@ -3,6 +3,8 @@
 from math import inf
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 _T = TypeVar("_T")
 
 # Flows closer than this are equal: far above rounding error, far below any meter.
@@ -260,13 +262,16 @@ class Electrolyzer(NamedTuple):
         Parameters
         ----------
         load_mw
-            The load, in MW.
+            The load, in MW; or an array of loads.
         """
         if not self.segments:
             return self.kg_per_mwh * load_mw
         made_kg_per_h = 0.0
         for piece in self.yield_curve:
-            if load_mw > piece.from_mw:
+            if isinstance(load_mw, np.ndarray):
+                on_piece_mw = load_mw.clip(piece.from_mw, piece.to_mw) - piece.from_mw
+                made_kg_per_h += piece.kg_per_mwh * on_piece_mw
+            elif load_mw > piece.from_mw:
                 made_kg_per_h += piece.kg_per_mwh * (min(load_mw, piece.to_mw) - piece.from_mw)
         return made_kg_per_h
 

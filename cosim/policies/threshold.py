@@ -2,8 +2,11 @@
 
 from math import nan
 
+import numpy as np
+
 from cosim.dispatch.commitment import best_dispatch
 from cosim.dispatch.optimum import Optimum
+from cosim.dispatch.stretch import Offers, dispatch_stretch
 from cosim.market.dispatch import Dispatch
 from cosim.market.quotes import GridQuote, Quote
 from cosim.market.situation import Situation
@@ -55,3 +58,16 @@ class Policy:
             self._renewable_mw = situation.renewable_mw
             self._answer = self._optimum.at(situation.renewable_mw)
         return self._answer
+
+
+def threshold_dispatches(situation: Situation) -> Dispatch:
+    """Return what the threshold policy does in each row of a stretch, as one message.
+
+    Parameters
+    ----------
+    situation
+        What a plant without stores, trains or orders faces, by row.
+    """
+    quotes = (situation.grid, situation.water, situation.hydrogen)
+    offers = Offers(situation.plant, *quotes, situation.auxiliary_mw)
+    return dispatch_stretch(offers, np.asarray(situation.renewable_mw))

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cosim.market.dispatch import Dispatch, StoreFlows
 from cosim.market.goods import HYDROGEN, WATER, Good
 from cosim.market.quotes import GridQuote, Quote
 from cosim.market.situation import Situation
 from cosim.plant.units import UNITS, Plant
-from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import AUXILIARY, RENEWABLES
 from cosim.scenario.renewable_parts import PART_SIGNALS
 
@@ -20,11 +19,10 @@ RENEWABLE_SIGNALS = (RENEWABLES, *PART_SIGNALS)
 
 @dataclass(slots=True)
 class Side:
-    """The row on one side of a transition, and the shocks, outages and spikes in force in it."""
+    """The row on one side of a transition."""
 
     situation: Situation
     dispatch: Dispatch
-    episodes: Sequence[Episode]
 
 
 class Transition(NamedTuple):
@@ -35,22 +33,20 @@ class Transition(NamedTuple):
 
 
 class Explanation(NamedTuple):
-    """One row of ``transitions.csv``."""
+    """One row of ``transitions.csv``, and the signals through which an episode could cause it."""
 
     time_s: int
     what: str
     was: str
     now: str
     cause: str
+    signals: Sequence[str]
 
 
 class Load(NamedTuple):
     """A load that must be served."""
 
     mw: float
-
-
-_NO_LOAD = Load(0.0)
 
 
 class Terms(NamedTuple):
@@ -90,6 +86,7 @@ class Factor:
         self.term = term
         self._fields = fields
         self.values_in = attrgetter(*(f"{term}.{field}" for field in fields))
+        self.leading_in = attrgetter(f"{term}.{fields[0]}")
 
     def carried(self, source: Terms, target: Terms) -> Terms:
         """Return the target terms, with this factor as it is in the source.
@@ -103,8 +100,8 @@ class Factor:
         values = {field: getattr(source_term, field) for field in self._fields}
         return target._replace(**{self.term: getattr(target, self.term)._replace(**values)})
 
-    def move_in_words(self, old: Terms, new: Terms) -> str:
-        """Say how the first of its fields moved, if that is a number.
+    def move_between(self, old: Terms, new: Terms) -> str:
+        """Say how it moved from one row to the next.
 
         Parameters
         ----------
@@ -113,9 +110,16 @@ class Factor:
         """
         if self.term in new.ordered and "price" not in self._fields:
             return f"the limits of the {self.term} order moved"
-        leading = attrgetter(f"{self.term}.{self._fields[0]}")
-        before = leading(old)
-        after = leading(new)
+        return self.move_in_words(self.leading_in(old), self.leading_in(new))
+
+    def move_in_words(self, before: Any, after: Any) -> str:
+        """Say how the first of its fields moved, if that is a number.
+
+        Parameters
+        ----------
+        before, after
+            That field's values in two rows.
+        """
         if not self.signals or isinstance(before, tuple) or before == after:
             return f"{self.label} changed"
         verb = "rose" if after > before else "fell"
@@ -168,6 +172,7 @@ _FACTORS = {
     "stores": [Factor("the planned store flows", "stores", StoreFlows._fields)],
     "auxiliary": [Factor("auxiliary load", "auxiliary", ["mw"], [AUXILIARY])],
 }
+FACTORS = [factor for factors in _FACTORS.values() for factor in factors]
 
 
 def terms_of(side: Side, *, with_trains: bool = True) -> Terms:
@@ -187,7 +192,7 @@ def terms_of(side: Side, *, with_trains: bool = True) -> Terms:
         orders = {WATER.name: situation.water_order, HYDROGEN.name: situation.hydrogen_order}
         ordered = tuple(name for name, order in orders.items() if order)
     plant = situation.plant
-    auxiliary = Load(situation.auxiliary_mw) if situation.auxiliary_mw else _NO_LOAD
+    auxiliary = Load(situation.auxiliary_mw)
     if situation.trains and with_trains:
         running = situation.running(side.dispatch.trains)
         plant = running.plant
@@ -234,48 +239,13 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
 
 
-def sun_move(transition: Transition) -> str:
+def sun_move(before_mw: float, after_mw: float) -> str:
     """Say how renewable output moved.
 
     Parameters
     ----------
-    transition
-        The two rows.
+    before_mw, after_mw
+        What it was in two rows, in MW.
     """
-    before_mw = transition.before.situation.renewable_mw
-    after_mw = transition.after.situation.renewable_mw
     verb = "rose" if after_mw > before_mw else "fell"
     return f"renewable output {verb} from {before_mw:.1f} to {after_mw:.1f} MW"
-
-
-def with_episodes(transition: Transition, cause: Cause) -> str:
-    """Lead with the episodes that just moved the cause, and end with the others in force.
-
-    Parameters
-    ----------
-    transition, cause
-        The two rows, and why they differ.
-    """
-    before = transition.before.episodes
-    after = transition.after.episodes
-    ended = [episode for episode in before if episode not in after]
-    began = [episode for episode in after if episode not in before]
-    verbs = {}
-    for episodes, verb in (ended, "ended"), (began, "began"):
-        for episode in episodes:
-            if any(target in cause.signals for target in episode.targets):
-                verbs[_title(episode)] = verb
-    text = cause.text
-    if verbs:
-        news = " and ".join(f"{title} {verb}" for title, verb in verbs.items())
-        text = f"{news}: {text}"
-    others = dict.fromkeys(title for title in map(_title, after) if title not in verbs)
-    if others:
-        text += f" (during {' and '.join(others)})"
-    return text
-
-
-def _title(episode: Episode) -> str:
-    if episode.kind == "spike":
-        return f"a spike in {episode.name}"
-    return f"{episode.kind} '{episode.name}'"

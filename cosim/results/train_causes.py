@@ -16,14 +16,15 @@ from cosim.results.factors import (
     signals_of,
     sun_move,
     terms_of,
-    with_episodes,
 )
 
 # The parts of a situation that can be put back as they were, to see which one decided.
 _PARTS = ("grid", "water", "hydrogen", "renewable_mw", "auxiliary_mw")
 
 
-def explain_trains(transition: Transition, *, is_threshold_policy: bool) -> Iterator[Explanation]:
+def explain_trains(
+    transition: Transition, *, is_threshold_policy: bool, was_derated: bool
+) -> Iterator[Explanation]:
     """Yield each unit's change of trains, with its cause.
 
     Parameters
@@ -32,6 +33,8 @@ def explain_trains(transition: Transition, *, is_threshold_policy: bool) -> Iter
         A row, and the one before it. In the run's first row both are that row.
     is_threshold_policy
         Whether the plant followed the threshold policy. Any other may have reasons of its own.
+    was_derated
+        Whether a shock or an outage acted on a unit's availability in the row before.
     """
     after = transition.after
     for unit, options in enumerate(after.situation.trains or ()):
@@ -44,13 +47,16 @@ def explain_trains(transition: Transition, *, is_threshold_policy: bool) -> Iter
             cause = Cause("the run began", [])
         if cause is None and is_threshold_policy:
             cause = _threshold_cause(transition, unit, options)
-        cause = cause or _planned_cause(transition, has_risen=now.on > options.before.on)
+        if cause is None:
+            has_risen = now.on > options.before.on
+            cause = _planned_cause(transition, has_risen=has_risen, was_derated=was_derated)
         yield Explanation(
             time_s=after.situation.interval.start_s,
             what=f"{UNITS[unit].key}_trains",
             was=_in_words(options.before),
             now=_in_words(now),
-            cause=with_episodes(transition, cause),
+            cause=cause.text,
+            signals=cause.signals,
         )
 
 
@@ -93,7 +99,7 @@ def _threshold_cause(transition: Transition, unit: int, options: TrainOptions) -
     return Cause("the other units' trains or the length of the row changed", [])
 
 
-def _planned_cause(transition: Transition, *, has_risen: bool) -> Cause:
+def _planned_cause(transition: Transition, *, has_risen: bool, was_derated: bool) -> Cause:
     """A plan has reasons that lie ahead. Name what has just moved the same way, if anything has."""
     before = transition.before.situation
     after = transition.after.situation
@@ -105,8 +111,7 @@ def _planned_cause(transition: Transition, *, has_risen: bool) -> Cause:
         parts.append("renewable_mw")
     if before.grid.max_import_mw != after.grid.max_import_mw:
         parts = ["grid"]
-    targets = {target for episode in transition.before.episodes for target in episode.targets}
-    if before.plant != after.plant and targets & {kind.availability_key for kind in UNITS}:
+    if before.plant != after.plant and was_derated:
         parts = ["plant"]
     if not parts:
         return Cause("the policy's plan", [])
@@ -119,9 +124,10 @@ def _moves(transition: Transition, parts: list[str]) -> Cause:
     new = terms_of(transition.after, with_trains=False)
     terms = [part.removesuffix("_mw") for part in parts]
     factors = [factor for factor in changed_factors(old, new) if factor.term in terms]
-    texts = [factor.move_in_words(old, new) for factor in factors]
+    texts = [factor.move_between(old, new) for factor in factors]
     signals = signals_of(factors)
     if "renewable_mw" in parts:
-        texts.append(sun_move(transition))
+        before, after = transition
+        texts.append(sun_move(before.situation.renewable_mw, after.situation.renewable_mw))
         signals += RENEWABLE_SIGNALS
     return Cause(" and ".join(dict.fromkeys(texts)), signals)

@@ -38,11 +38,17 @@ class Clock:
     ----------
     start_s
         The first instant, in UTC seconds.
+
+    Attributes
+    ----------
+    through_s
+        The last instant that it has been asked to run through.
     """
 
     def __init__(self, start_s: int) -> None:
         self._env = simpy.Environment(start_s)
         self._failure: Exception | None = None
+        self.through_s = start_s
 
     def start(self, story: Story) -> None:
         """Start a process.
@@ -75,6 +81,7 @@ class Clock:
         time_s
             The instant, in UTC seconds.
         """
+        self.through_s = time_s
         env = self._env
         while self._failure is None and env.peek() <= time_s:
             env.step()

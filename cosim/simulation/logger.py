@@ -1,24 +1,22 @@
 """The record of a run: its rows, the transitions between them, and its events."""
 
-from collections.abc import Iterator
-from dataclasses import astuple
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from struct import Struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cosim.market.dispatch import EXPORT_REGION, IMPORT_REGION, MODES, PRIORITIES
+from cosim.market.dispatch import MODES, PRIORITIES, mode_numbers
 from cosim.market.events import Event
 from cosim.market.goods import Good
 from cosim.market.row import Row
 from cosim.market.settlement import PLANT_ACCOUNTS, Postings
-from cosim.results.causes import explain
+from cosim.market.stretch import one_row
 from cosim.results.columns import COLUMNS, COSTS, INCOME
-from cosim.results.factors import Side, Transition
-from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import Inputs
+from cosim.simulation.transition_log import TransitionLog
 from cosim.timebase import HOUR_S, Floats, on_clock
 
 # Rounding hides the last bits of arithmetic, and lets a CSV give back exactly these numbers.
@@ -76,17 +74,16 @@ class Logger:
         }
         sources = {name: column.source for name, column in self._present.items() if column.source}
         self._recorded = list(sources)
-        self._read = attrgetter(*sources.values(), *(f"postings.{name}" for name in PLANT_ACCOUNTS))
+        self._read = attrgetter(*sources.values())
         self._layout = Struct(f"{len(sources) + len(PLANT_ACCOUNTS)}d")
         table = np.zeros((len(inputs.edges_s) - 1, len(sources) + len(PLANT_ACCOUNTS)))
+        self._table = table
         self._bytes = table.data.cast("B")
         self._values = table[:, : len(sources)]
         self._postings = table[:, len(sources) :]
 
         self._missed_orders: dict[str, dict[int, float]] = {}
-        self._episodes: tuple[Episode, ...] = ()
-        self._last_episodes: tuple[Episode, ...] = ()
-        self._transitions: list[Transition] = []
+        self._transitions = TransitionLog(inputs)
 
     def record(self, row: Row) -> None:
         """Add a row, and keep both sides of it if the region, priority or trains have changed.
@@ -96,23 +93,28 @@ class Logger:
         row
             The record of a trading round.
         """
-        offset = self.rows * self._layout.size
-        self._layout.pack_into(self._bytes, offset, *self._read(row))
+        self._layout.pack_into(
+            self._bytes, self.rows * self._layout.size, *self._read(row), *row.postings
+        )
         self.rows += 1
-        last = self.last_row
-        if last and (
-            last.dispatch.region != row.dispatch.region
-            or last.dispatch.hydrogen_first != row.dispatch.hydrogen_first
-            or last.dispatch.trains != row.dispatch.trains
-        ):
-            before = Side(last.situation, last.dispatch, self._last_episodes)
-            after = Side(row.situation, row.dispatch, self._episodes)
-            self._transitions.append(Transition(before, after))
-        elif last is None and row.situation.trains:
-            first = Side(row.situation, row.dispatch, self._episodes)
-            self._transitions.append(Transition(first, first))
+        self._transitions.note(self.last_row, row)
         self.last_row = row
-        self._last_episodes = self._episodes
+
+    def record_stretch(self, record: Row, rows: slice) -> None:
+        """Add many rows, and keep both sides of each change of region or priority.
+
+        Parameters
+        ----------
+        record, rows
+            The records of a stretch as one message, and the rows' numbers.
+        """
+        for column, values in enumerate((*self._read(record), *record.postings)):
+            self._table[rows, column] = values
+        self.rows = rows.stop
+        if self.last_row:
+            self._transitions.note(self.last_row, one_row(record, 0))
+        self._transitions.note_stretch(record)
+        self.last_row = one_row(record, -1)
 
     def add_to_last_row(self, postings: Postings) -> None:
         """Add money to the row that has just ended.
@@ -122,7 +124,7 @@ class Logger:
         postings
             The amount for each of the plant's accounts.
         """
-        self._postings[self.rows - 1] += astuple(postings)
+        self._postings[self.rows - 1] += postings
 
     def add_shortfall(self, good: Good, amount: float) -> None:
         """Count what an order has missed as a shortfall of the row that has just ended.
@@ -134,26 +136,6 @@ class Logger:
         """
         column = f"{good.name}_shortfall_{good.unit}_per_h"
         self._missed_orders.setdefault(column, {})[self.rows - 1] = amount
-
-    def begin_episode(self, episode: Episode) -> None:
-        """Count a shock, outage or spike among the possible causes from now on.
-
-        Parameters
-        ----------
-        episode
-            The one that begins.
-        """
-        self._episodes += (episode,)
-
-    def end_episode(self, episode: Episode) -> None:
-        """Stop counting a shock, outage or spike among the possible causes.
-
-        Parameters
-        ----------
-        episode
-            The one that ends.
-        """
-        self._episodes = tuple(each for each in self._episodes if each is not episode)
 
     def columns(self) -> dict[str, Floats]:
         """Return the rows so far as numbers. A mode or priority is its place in their list."""
@@ -177,8 +159,7 @@ class Logger:
             _round_in_place(columns[name])
         for name, part_mw in self._inputs.part_columns().items():
             columns[name] = part_mw[: self.rows].round(_DECIMALS)
-        modes = np.digitize(columns["region"], (IMPORT_REGION + 1, EXPORT_REGION))
-        columns["mode"] = modes.astype(float)
+        columns["mode"] = mode_numbers(columns["region"]).astype(float)
         return columns
 
     def timeseries(self, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -208,9 +189,8 @@ class Logger:
         is_threshold_policy
             Whether the plant followed the threshold policy, and so had no reasons of its own.
         """
-        rows = list(explain(self._transitions, is_threshold_policy=is_threshold_policy))
-        names = ["time", "what", "from", "to", "cause"]
-        return self._typed(pd.DataFrame(rows, columns=names, dtype=object))
+        explanations = self._transitions.explained(is_threshold_policy=is_threshold_policy)
+        return self._table_of(explanations, ["time", "what", "from", "to", "cause"])
 
     def event_table(self, columns: dict[str, Floats]) -> pd.DataFrame:
         """Return the table of ``events.csv``.
@@ -221,13 +201,18 @@ class Logger:
             The rows as numbers.
         """
         events = sorted([*self.events, *self._spells(columns)], key=attrgetter("time_s"))
-        table = pd.DataFrame(events, columns=list(Event._fields), dtype=object)
-        return self._typed(table.rename(columns={"time_s": "time"})).astype({"hours": float})
+        return self._table_of(events, ["time", *Event._fields[1:]])
 
-    def _typed(self, table: pd.DataFrame) -> pd.DataFrame:
-        times = on_clock(table["time"].to_numpy(np.int64), self._inputs.window.zone)
-        texts = {name: str for name in table if name not in ("time", "hours")}
-        return table.astype(texts).assign(time=times)
+    def _table_of(self, records: Sequence[tuple[Any, ...]], names: list[str]) -> pd.DataFrame:
+        """Make a column of each record's first fields. All but the time and the hours are text."""
+        columns: dict[str, Any] = {}
+        for place, name in enumerate(names):
+            values = [record[place] for record in records]
+            if name == "time":
+                columns[name] = on_clock(np.array(values, np.int64), self._inputs.window.zone)
+            else:
+                columns[name] = pd.Series(values, dtype=float if name == "hours" else str)
+        return pd.DataFrame(columns, copy=False)
 
     def _spells(self, columns: dict[str, Floats]) -> Iterator[Event]:
         edges_s = self._inputs.edges_s

@@ -22,10 +22,14 @@ from cosim.simulation.clock import Clock
 from cosim.simulation.logger import Logger
 from cosim.simulation.plugins import OWN_AGENTS, agent_classes, policy_class
 from cosim.simulation.processes import Processes
+from cosim.simulation.round import can_trade_stretches
 from cosim.simulation.summary import summary_of
 
 Progress = Callable[[int, int], None]
-_STEPS_PER_REPORT = 2000
+# How many steps pass between reports of progress: in stretches, row by row, and with plans.
+_STRETCHED_STEPS = 20_000
+_THRESHOLD_STEPS = 2000
+_PLANNED_STEPS = 200
 
 
 class CoSimulation(mesa.Model):  # type: ignore[misc]
@@ -105,7 +109,9 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         """
         # Mesa 3.3 keeps every model alive through this table, so a sweep would never free one.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        steps = _STEPS_PER_REPORT if self._is_threshold_policy else _STEPS_PER_REPORT // 10
+        steps = _THRESHOLD_STEPS if self._is_threshold_policy else _PLANNED_STEPS
+        if can_trade_stretches(self):
+            steps = _STRETCHED_STEPS
         while self.running:
             self._advance(steps)
             if progress:

@@ -1,22 +1,17 @@
 """What happens in a run, each as a SimPy process: trading, billing, shocks, outages and trucks."""
 
-from collections.abc import Iterator
-from itertools import count, repeat
-
-import numpy as np
-
 from cosim.agents.buyer import BuyerAgent
 from cosim.agents.plant import PlantAgent
 from cosim.market.events import Event
-from cosim.market.goods import Good
+from cosim.market.goods import GOODS, Good
 from cosim.market.settlement import Postings
-from cosim.market.situation import Interval
 from cosim.policies.lookahead import Lookahead
 from cosim.scenario.episodes import Episode
 from cosim.scenario.inputs import Inputs
 from cosim.simulation.clock import Clock, Order, Story
 from cosim.simulation.logger import Logger
-from cosim.simulation.round import Parties, trade
+from cosim.simulation.round import Parties, can_trade_stretches, trade, trade_stretch
+from cosim.simulation.rows import Rows
 from cosim.timebase import HOUR_S, calendar_months
 
 
@@ -42,10 +37,22 @@ class Processes:
         self._logger = logger
 
     def market(self) -> Story:
-        """Trade once at the start of each row."""
-        for interval in _intervals(self._inputs):
-            yield self._clock.at(interval.start_s, Order.TRADE)
-            self._logger.record(trade(self._parties, interval))
+        """Trade at the start of each row: for that row, or for a stretch that it begins."""
+        clock = self._clock
+        parties = self._parties
+        logger = self._logger
+        rows = Rows(self._inputs, self._settlements_s())
+        may_stretch = can_trade_stretches(parties)
+        intervals = rows.intervals_from(0)
+        while interval := next(intervals, None):
+            yield clock.at(interval.start_s, Order.TRADE)
+            stretch = rows.stretch_from(interval.row, clock.through_s) if may_stretch else None
+            # Between steps, a user may have changed the agents.
+            if stretch and can_trade_stretches(parties):
+                logger.record_stretch(trade_stretch(parties, stretch), stretch.rows)
+                intervals = rows.intervals_from(stretch.rows.stop)
+            else:
+                logger.record(trade(parties, interval))
 
     def billing(self) -> Story:
         """At the end of each billing month, the grid bills what its rows have not yet paid."""
@@ -92,15 +99,11 @@ class Processes:
         """
         yield self._clock.at(episode.start_s, Order.EPISODE_BEGINS)
         self._log_episode(episode)
-        if episode.is_idle:
+        if episode.is_idle or episode.announced:
             return
-        self._logger.begin_episode(episode)
-        if not episode.announced:
-            _surprise(self._parties.plant)
+        _surprise(self._parties.plant)
         yield self._clock.at(episode.end_s, Order.EPISODE_ENDS)
-        self._logger.end_episode(episode)
-        if not episode.announced:
-            _surprise(self._parties.plant)
+        _surprise(self._parties.plant)
 
     def trucks(self) -> Story:
         """Each truck loads at the depot. One that was not scheduled surprises the plant."""
@@ -109,6 +112,13 @@ class Processes:
             self._parties.hydrogen_buyer.load_truck(truck)
             if not truck.is_scheduled:
                 _surprise(self._parties.plant)
+
+    def _settlements_s(self) -> list[int]:
+        """List when bills and contracts fall due, each on the row that has just ended."""
+        ends_s = [month.end_s for month in self._parties.grid.billing_months]
+        if any(self._inputs.scenario.buyer_terms(good).contract for good in GOODS):
+            ends_s += [month.end_s for month in calendar_months(self._inputs.window)]
+        return ends_s
 
     def _book(self, postings: Postings) -> None:
         self._parties.plant.post_to_ledger(postings)
@@ -125,11 +135,3 @@ class Processes:
 def _surprise(plant: PlantAgent) -> None:
     if isinstance(plant.policy, Lookahead):
         plant.policy.notice()
-
-
-def _intervals(inputs: Inputs) -> Iterator[Interval]:
-    starts_s = inputs.edges_s[:-1]
-    hours = np.diff(inputs.edges_s) / HOUR_S
-    hours_left_in_step = (inputs.step_ends_s(starts_s) - starts_s) / HOUR_S
-    zones = repeat(inputs.window.zone)
-    return map(Interval, count(), starts_s.data, hours.data, hours_left_in_step.data, zones)

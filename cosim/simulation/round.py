@@ -2,6 +2,9 @@
 
 A quote is a whole price curve with its limits, so one round clears the market. What is due only at
 the end of a period, under a bill, a contract or an order, is added to its last row by `processes`.
+
+Where nothing carries over from one row to the next, the same round trades a stretch of rows at
+once, with an array in each field that changes.
 """
 
 from typing import Protocol
@@ -9,10 +12,13 @@ from typing import Protocol
 from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
 from cosim.agents.plant import PlantAgent
+from cosim.market.dispatch import Dispatch
 from cosim.market.quotes import Quotes
 from cosim.market.row import Row
-from cosim.market.settlement import Receipt, Settlement
-from cosim.market.situation import Interval
+from cosim.market.settlement import Postings, Receipt, Settlement
+from cosim.market.situation import Interval, Situation
+from cosim.market.stretch import Stretch
+from cosim.policies.threshold import threshold_dispatches
 from cosim.simulation.plugins import checked_dispatch
 
 
@@ -73,14 +79,69 @@ def trade(parties: Parties, interval: Interval) -> Row:
     postings = plant.carry_out(situation, dispatch, settlement)
 
     # 4. Row: the record from which the logger takes each column.
+    return _row(parties, situation, dispatch, settlement, postings)
+
+
+def can_trade_stretches(parties: Parties) -> bool:
+    """Tell whether no row depends on the one before.
+
+    Parameters
+    ----------
+    parties
+        The agents.
+    """
+    agents = (parties.plant, parties.grid, parties.water_utility, parties.hydrogen_buyer)
+    return not parties.has_user_code and all(agent.trades_stretches for agent in agents)
+
+
+def trade_stretch(parties: Parties, stretch: Stretch) -> Row:
+    """Take the steps of `trade` for many rows at once, and return their records as one.
+
+    Parameters
+    ----------
+    parties, stretch
+        Agents that can trade stretches, and the rows.
+    """
+    plant = parties.plant
+    grid = parties.grid
+    utility = parties.water_utility
+    buyer = parties.hydrogen_buyer
+
+    quotes = Quotes(
+        grid.quote_stretch(stretch), utility.quote_stretch(stretch), buyer.quote_stretch(stretch)
+    )
+
+    situation = plant.situation_in_stretch(stretch, quotes)
+    dispatch = threshold_dispatches(situation)
+
+    available = plant.availability_in_stretch(situation)
+    electricity_cost = grid.settle_stretch(stretch, quotes.grid, dispatch.grid_mw)
+    water = utility.settle_stretch(stretch, quotes.water, dispatch.water_m3_per_h, available.water)
+    hydrogen = buyer.settle_stretch(
+        stretch, quotes.hydrogen, dispatch.hydrogen_kg_per_h, available.hydrogen
+    )
+    settlement = Settlement(electricity_cost, grid.settle_stretch_hedges(stretch), water, hydrogen)
+    postings = plant.carry_out_stretch(situation, dispatch, settlement)
+
+    return _row(parties, situation, dispatch, settlement, postings)
+
+
+def _row(
+    parties: Parties,
+    situation: Situation,
+    dispatch: Dispatch,
+    settlement: Settlement,
+    postings: Postings,
+) -> Row:
+    plant = parties.plant
     return Row(
-        situation=situation,
-        dispatch=dispatch,
-        settlement=settlement,
-        postings=postings,
-        levels=plant.levels,
-        store_values=plant.policy.planned_store_values,
-        start_fuel_mmbtu_per_h=plant.start_fuel_mmbtu_per_h,
-        reservoir=utility.stock_reading,
-        depot=buyer.stock_reading,
+        situation,
+        dispatch,
+        settlement,
+        postings,
+        plant.levels,
+        plant.policy.planned_store_values,
+        plant.start_fuel_mmbtu_per_h,
+        parties.water_utility.stock_reading,
+        parties.hydrogen_buyer.stock_reading,
     )

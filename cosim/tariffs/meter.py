@@ -9,7 +9,7 @@ from cosim.tariffs.billing import Bill, Billing, MonthSoFar
 from cosim.tariffs.quoting import Position
 from cosim.tariffs.rates import Tiers
 from cosim.tariffs.tiers import tiers_in_mwh
-from cosim.timebase import HOUR_S
+from cosim.timebase import HOUR_S, Floats
 
 
 class Meter:
@@ -83,6 +83,19 @@ class Meter:
             self._import_mwh += grid_mw * hours
         else:
             self._export_mwh -= grid_mw * hours
+
+    def record_stretch(self, rows: slice, grid_mw: Floats, extra_cost: Floats) -> None:
+        """Add many rows' flows to the month so far, under set rates, which need no totals.
+
+        Parameters
+        ----------
+        rows, grid_mw, extra_cost
+            As for `record`, by row.
+        """
+        self._grid_mw[rows] = grid_mw
+        self._rows_recorded = rows.stop
+        self._extra_charge += float(extra_cost[grid_mw > 0].sum())
+        self._extra_credit -= float(extra_cost[grid_mw < 0].sum())
 
     def month_so_far(self) -> MonthSoFar:
         """Return the exact state of the open month, after the rows that were recorded."""

@@ -160,13 +160,19 @@ class Tariff:
     def needs_plan(self) -> bool:
         """Whether it has a demand charge, tiers or a minimum bill, which no single row can see."""
         has_demand_charge = any(tier.price for rate in self.demand_rates for tier in rate.tiers)
-        has_tiers = any(len(period.tiers) > 1 for period in self.energy)
-        return has_demand_charge or has_tiers or any(self.minimum) or self.minimum_per_year > 0
+        return (
+            has_demand_charge or self._has_tiers or any(self.minimum) or self.minimum_per_year > 0
+        )
 
     @property
     def links_rows(self) -> bool:
         """Whether one row's flow can change what another row's costs."""
-        return self.needs_plan or self.export_rule in ("net_metering", "net_billing_hourly")
+        return self.needs_plan or self._nets_flows
+
+    @property
+    def has_set_rates(self) -> bool:
+        """Whether the rates in each row are known before any flow: no tiers, and no netting."""
+        return not (self._has_tiers or self._nets_flows)
 
     @property
     def mw_per_mva(self) -> float:
@@ -216,6 +222,14 @@ class Tariff:
         has_changed = (np.diff(periods.energy) != 0) | (np.diff(periods.demand) != 0)
         cycles_s = np.array([cycle.start_s for cycle in billing_cycles(window, self.billing_day)])
         return inside(window, merged(candidates_s[1:][has_changed], cycles_s))
+
+    @property
+    def _has_tiers(self) -> bool:
+        return any(len(period.tiers) > 1 for period in self.energy)
+
+    @property
+    def _nets_flows(self) -> bool:
+        return self.export_rule in ("net_metering", "net_billing_hourly")
 
     def _day_kind(self, day: date) -> int:
         return HOLIDAY if self.holidays.includes(day) else day.weekday()
