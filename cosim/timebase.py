@@ -51,6 +51,8 @@ class Series:
         times_s
             Instants, in UTC seconds.
         """
+        if self._starts_at(times_s):
+            return self.values.copy()
         return self.values[np.searchsorted(self.edges_s[1:-1], times_s, side="right")]
 
     def averaged(self, edges_s: Seconds) -> Floats:
@@ -61,6 +63,8 @@ class Series:
         edges_s
             The spans' edges, in UTC seconds and in rising order.
         """
+        if edges_s[-1] == self.edges_s[-1] and self._starts_at(edges_s[:-1]):
+            return self.values.copy()
         first, stop = np.searchsorted(self.edges_s, (edges_s[0], edges_s[-1]))
         cuts_s = merged(edges_s, self.edges_s[first:stop])
         pieces = self.at(cuts_s[:-1])
@@ -72,6 +76,11 @@ class Series:
         highest = np.maximum.reduceat(pieces, firsts)
         return np.clip(means, lowest, highest)
 
+    def _starts_at(self, times_s: Seconds) -> bool:
+        """Whether these are just the starts of the values, so that none has to be searched for."""
+        starts_s = self.edges_s[:-1]
+        return np.array_equal(times_s, starts_s) and bool((starts_s < self.edges_s[1:]).all())
+
 
 def merged(*times_s: Seconds) -> Seconds:
     """Return all these times in order, each once.
@@ -82,7 +91,9 @@ def merged(*times_s: Seconds) -> Seconds:
         Arrays of instants, in UTC seconds.
     """
     joined = np.sort(np.concatenate(times_s), kind="stable")
-    return joined[np.diff(joined, prepend=joined[:1] - 1) > 0]
+    is_new = np.ones(len(joined), bool)
+    is_new[1:] = joined[1:] > joined[:-1]
+    return joined[is_new]
 
 
 def inside(window: Window, times_s: Seconds) -> Seconds:
@@ -164,6 +175,8 @@ def wall_seconds(times_s: Seconds, zone: tzinfo) -> Seconds:
     zone
         The clock.
     """
+    if (offset := zone.utcoffset(None)) is not None:
+        return times_s.astype(np.int64) + round(offset.total_seconds())
     return on_clock(times_s, zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ from cosim.timebase import HOUR_S, Floats, Window
 # Numbers that loggers write in place of a missing value.
 _PLACEHOLDERS = (-999, -999.9, -9999, -99999)
 _KW_PER_MW = 1000
+# A file's times are kept for its other columns, unless they would take much memory.
+_MOST_ROWS_OF_KEPT_TIMES = 40_000
 
 
 class _Written(NamedTuple):
@@ -124,16 +127,22 @@ def _read_net(
 def _written(
     files: Files, request: FileRequest, quantity: Quantity, site_zone: tzinfo, run: Window | None
 ) -> _Written:
-    table = select_rows(load_table(files, request), request.where)
+    whole_table = load_table(files, request)
+    table = select_rows(whole_table, request.where)
     provider = provider_of(table)
 
     name = value_column(table, provider, request, quantity)
     numbers, cell_units = column_numbers(table, name, request.decimal)
     unit, unit_warnings = column_unit(table, name, cell_units, provider, request, quantity)
 
-    times = read_times(table, provider, request)
+    read = partial(read_times, table, provider, request)
+    is_kept = len(whole_table.lines) <= _MOST_ROWS_OF_KEPT_TIMES
+    times_key = (whole_table, replace(request, column=None, unit=None))
+    times = files.once(("times", times_key), read) if is_kept else read()
+
     has_value = ~np.isnan(numbers)
-    timeline = place_rows(
+    place = partial(
+        place_rows,
         table,
         times,
         provider,
@@ -144,6 +153,12 @@ def _written(
         numbers,
         are_amounts=unit.per_interval,
     )
+    timeline = None
+    if is_kept:
+        key = ("timeline", times_key, has_value.tobytes(), site_zone, run, unit.per_interval)
+        timeline = files.once(key, place)
+    if timeline is None or timeline.depends_on_numbers:
+        timeline = place()
     return _Written(
         column=TimedColumn(table, name, timeline, numbers[timeline.rows]),
         provider=provider,

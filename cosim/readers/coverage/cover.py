@@ -68,6 +68,8 @@ def _series_with_gaps(column: TimedColumn, used: Ints, window: Window) -> Series
     starts_s = column.timeline.starts_s[used]
     ends_s = column.timeline.ends_s[used]
     edges_s = inside(window, merged(starts_s, ends_s))
+    if np.array_equal(edges_s[:-1], starts_s):
+        return Series(edges_s, column.values[used])
     values = np.full(len(edges_s) - 1, np.nan)
     pieces = np.searchsorted(edges_s, np.maximum(starts_s, window.start_s))
     values[pieces] = column.values[used]
@@ -79,7 +81,7 @@ def _step_warnings(column: TimedColumn, used: Ints) -> list[str]:
     # Longer steps vary with the calendar, which is no news.
     if timeline.step_s >= DAY_S:
         return []
-    steps_s = np.unique(timeline.ends_s[used] - timeline.starts_s[used])
+    steps_s = merged(timeline.ends_s[used] - timeline.starts_s[used])
     if len(steps_s) < 2 or steps_s.max() > HOUR_S:
         return []
     steps = listing(map(duration_text, steps_s))

@@ -42,6 +42,10 @@ _FILLERS = re.compile(
 )
 # A delimiter after a time of day shows that the text is several cells.
 _CELLS_AFTER_CLOCK = re.compile(r":\d\d.*(?:[;|\t]|,(?! \d{4}|\d{3}$))")
+# The commonest cells by far, which are told at a glance.
+_ISO_DATE = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
+_ISO_STAMP = re.compile(rf"{_ISO_DATE.pattern}(?:[T ][0-9]{{2}}:[0-9]{{2}}[-+:.0-9Z]*)?")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+[.,][0-9]+")
 _MOST_DATE_CHARACTERS = 80
 _MOST_MONTH_LETTERS = 10
 
@@ -111,7 +115,11 @@ def is_date(text: str) -> bool:
     text
         The cell. Digits alone do not count, as they may be a value.
     """
-    if len(text) > _MOST_DATE_CHARACTERS or text.isdigit() or _CELLS_AFTER_CLOCK.search(text):
+    if len(text) > _MOST_DATE_CHARACTERS or text.isdigit():
+        return False
+    if _ISO_STAMP.fullmatch(text):
+        return True
+    if _PLAIN_NUMBER.fullmatch(text) or _CELLS_AFTER_CLOCK.search(text):
         return False
     date_text = re.sub(ODD_SPACES, " ", text)
     date_text = re.sub(DATE_AND_BARE_HOUR, r"\1", date_text)
@@ -135,6 +143,8 @@ def parse_date(written: str) -> WrittenDate:
     >>> parse_date("01/02/24")
     WrittenDate(year=2024, month=2, day=1, may_swap=True)
     """
+    if iso := _ISO_DATE.fullmatch(written):
+        return WrittenDate(int(iso[1]), int(iso[2]), int(iso[3]))
     text = _FILLERS.sub("", fold(written[:_MOST_DATE_CHARACTERS])).strip(" ,-'")
     for form in _NUMERIC_FORMS:
         if match := form.pattern.fullmatch(text):

@@ -14,7 +14,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cosim.readers.notation.cells import as_cells, matches
+from cosim.readers.notation.cells import (
+    DistinctCells,
+    Flags,
+    any_holds,
+    as_cells,
+    matches,
+    shapes_of,
+)
 from cosim.readers.notation.units import parse_unit
 from cosim.timebase import Floats
 
@@ -40,6 +47,7 @@ class BareCells(NamedTuple):
 
     cells: pa.Array
     units: set[str]
+    shapes: DistinctCells
 
 
 class _BareNumber(NamedTuple):
@@ -74,15 +82,18 @@ def strip_formatting(cells: pa.Array) -> BareCells:
     cells
         The column.
     """
-    is_formatted = ~matches(cells, _BARE)
+    shapes = shapes_of(cells)
+    is_formatted = shapes.spread(~matches(shapes.cells, _BARE), bool)
     if not is_formatted.any():
-        return BareCells(cells, set())
+        return BareCells(cells, set(), shapes)
     encoded = cells.filter(is_formatted).dictionary_encode()
     stripped = [_bare_number(text) for text in encoded.dictionary.to_pylist()]
     numbers = as_cells([each.number for each in stripped]).take(encoded.indices)
+    bare = pc.replace_with_mask(cells, is_formatted, numbers)
     return BareCells(
-        cells=pc.replace_with_mask(cells, is_formatted, numbers),
+        cells=bare,
         units={each.unit for each in stripped if each.unit},
+        shapes=shapes_of(bare),
     )
 
 
@@ -94,37 +105,36 @@ def evident_decimal_mark(cells: pa.Array) -> str | None:
     cells
         Bare numbers.
     """
-    with_point = matches(cells, _number_pattern(".")).sum()
-    with_comma = matches(cells, _number_pattern(",")).sum()
-    if with_point == with_comma:
-        return None
-    return "." if with_point > with_comma else ","
+    return _commoner_mark(_fits_by_mark(shapes_of(cells)))
 
 
 def parse_numbers(
-    cells: pa.Array, decimal: str | None, resolve_mark: Callable[[str], str]
+    bare: BareCells, decimal: str | None, resolve_mark: Callable[[str], str]
 ) -> Floats:
     """Return a column's numbers, with NaN for a cell that is none.
 
     Parameters
     ----------
-    cells
-        Bare numbers.
+    bare
+        The column.
     decimal
         The decimal mark, or None to go by the cells.
     resolve_mark
         Gives the decimal mark if the cells leave it open. It is passed one of them, such as 1.234.
     """
-    decimal = decimal or evident_decimal_mark(cells) or _resolved_mark(cells, resolve_mark)
+    cells = bare.cells
+    fits_by_mark = _fits_by_mark(bare.shapes)
+    decimal = decimal or _commoner_mark(fits_by_mark) or _resolved_mark(cells, resolve_mark)
     numbers = np.full(len(cells), nan)
 
-    fits = matches(cells, _number_pattern(decimal))
-    ungrouped = pc.replace_substring(cells.filter(fits), _THOUSANDS_MARK[decimal], "")
-    numbers[fits] = _floats(ungrouped)
+    fits = fits_by_mark[decimal]
+    fitting = cells if fits.all() else cells.filter(fits)
+    numbers[fits] = _floats(_replaced(fitting, _THOUSANDS_MARK[decimal], ""))
 
     others = np.flatnonzero(~fits)
-    scientific = others[matches(cells.take(others), _SCIENTIFIC)]
-    numbers[scientific] = _floats(cells.take(scientific))
+    if len(others):
+        scientific = others[matches(cells.take(others), _SCIENTIFIC)]
+        numbers[scientific] = _floats(cells.take(scientific))
     return np.where(np.abs(numbers) < _LARGEST, numbers, nan)
 
 
@@ -136,7 +146,8 @@ def plain_numbers(cells: pa.Array) -> Floats:
     cells
         A column. A cell that is no bare number gives NaN.
     """
-    return parse_numbers(cells, None, lambda cell: "," if "," in cell else ".")
+    bare = BareCells(cells, set(), shapes_of(cells))
+    return parse_numbers(bare, None, lambda cell: "," if "," in cell else ".")
 
 
 def number_text(number: float) -> str:
@@ -181,6 +192,21 @@ def _number_pattern(decimal: str) -> str:
     return rf"^[+-]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)$"
 
 
+def _fits_by_mark(shapes: DistinctCells) -> dict[str, Flags]:
+    """For each decimal mark, whether each cell is a number under it."""
+    return {
+        mark: shapes.spread(matches(shapes.cells, _number_pattern(mark)), bool) for mark in ".,"
+    }
+
+
+def _commoner_mark(fits_by_mark: dict[str, Flags]) -> str | None:
+    with_point = np.count_nonzero(fits_by_mark["."])
+    with_comma = np.count_nonzero(fits_by_mark[","])
+    if with_point == with_comma:
+        return None
+    return "." if with_point > with_comma else ","
+
+
 def _resolved_mark(cells: pa.Array, resolve_mark: Callable[[str], str]) -> str:
     has_mark = matches(cells, _number_pattern(".")) & matches(cells, "[.,]")
     if not has_mark.any():
@@ -189,7 +215,14 @@ def _resolved_mark(cells: pa.Array, resolve_mark: Callable[[str], str]) -> str:
 
 
 def _floats(cells: pa.Array) -> Floats:
-    return np.asarray(pc.replace_substring(cells, ",", ".").cast(pa.float64()))
+    return np.asarray(_replaced(cells, ",", ".").cast(pa.float64()))
+
+
+def _replaced(cells: pa.Array, mark: str, replacement: str) -> pa.Array:
+    # Looking costs far less than replacing.
+    if not any_holds(cells, mark):
+        return cells
+    return pc.replace_substring(cells, mark, replacement)
 
 
 def _bare_number(written: str) -> _BareNumber:

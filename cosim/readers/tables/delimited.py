@@ -74,7 +74,10 @@ def _delimiter(text: str) -> str:
         return declaration["delimiter"]
     lines = text[:_HEAD_CHARACTERS].split("\n", HEAD_ROWS)[:HEAD_ROWS]
     head = "\n".join(lines).replace('"', "")
-    counts = {mark: _count_data_rows(head, mark) for mark in _DELIMITER_NAMES if mark in head}
+    marks = [mark for mark in _DELIMITER_NAMES if mark in head]
+    if marks == [","]:
+        return ","
+    counts = {mark: _count_data_rows(head, mark) for mark in marks}
     for mark, count in counts.items():
         if count > max(counts.values()) / 2:
             return mark

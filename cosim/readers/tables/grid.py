@@ -6,9 +6,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from cosim.readers.notation.cells import Flags, Ints, as_cells, matches
+from cosim.readers.notation.cells import Flags, Ints, as_cells, matches, texts_of, trimmed
 
 # Rows go into Arrow in batches, since Python's own strings take far more memory.
 _BATCH_ROWS = 20_000
@@ -40,8 +39,8 @@ class Grid:
         count
             The most rows to return.
         """
-        bounds = self.bounds[: count + 1]
-        cells = [cell.strip() for cell in self.cells[: bounds[-1]].to_pylist()]
+        bounds = self.bounds[: count + 1].tolist()
+        cells = [cell.strip() for cell in texts_of(self.cells[: bounds[-1]])]
         return [cells[start:end] for start, end in pairwise(bounds)]
 
     def column(self, position: int, first_row: int) -> pa.Array:
@@ -58,7 +57,7 @@ class Grid:
         ends = self.bounds[first_row + 1 :]
         indices = starts + position
         taken = self.cells.take(pa.array(indices, mask=indices >= ends))
-        return pc.utf8_trim_whitespace(taken.fill_null(""))
+        return trimmed(taken.fill_null(""))
 
     def wider_than(self, width: int, first_row: int) -> Flags:
         """Return whether each row holds anything past its first cells.
@@ -72,6 +71,8 @@ class Grid:
         """
         starts = self.bounds[first_row:-1]
         ends = self.bounds[first_row + 1 :]
+        if not (ends - starts > width).any():
+            return np.zeros(len(starts), bool)
         filled_before = np.cumsum(np.append(False, matches(self.cells, r"\S")))
         expected_ends = np.minimum(starts + width, ends)
         return np.asarray(filled_before[ends] > filled_before[expected_ends])

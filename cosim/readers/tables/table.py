@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from cosim.readers.notation.cells import Flags, Ints, is_filled
+from cosim.readers.notation.cells import Flags, Ints, is_filled, texts_of
 from cosim.readers.notation.names import without_brackets, words
 
 WORKBOOK_FORMAT = "workbook"
@@ -18,9 +18,11 @@ _SAMPLE_ROWS = 30
 _MOST_QUOTED_CHARACTERS = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Named columns of text, with the rows above them and each row's place in the file.
+
+    A table equals only itself, so it can be part of a key of `Files.once`.
 
     Attributes
     ----------
@@ -103,9 +105,8 @@ class Table:
         cells = self.columns[name]
         # A stride that shares no factor with 24, so that hourly rows are sampled at every hour.
         stride = len(cells) // _SAMPLE_ROWS // 6 * 6 + 1
-        first_rows = np.arange(_SAMPLE_ROWS)
-        rows = np.union1d(first_rows, first_rows * stride)
-        sampled = cells.take(rows[rows < len(cells)]).to_pylist()
+        rows = np.array(sorted({*range(_SAMPLE_ROWS), *range(0, _SAMPLE_ROWS * stride, stride)}))
+        sampled = texts_of(cells.take(rows[rows < len(cells)]))
         if any(sampled):
             return [text for text in sampled if text]
         return list(cells.filter(is_filled(cells))[:_SAMPLE_ROWS].to_pylist())

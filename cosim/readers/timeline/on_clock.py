@@ -62,6 +62,8 @@ class OnClock:
         Whether the rows themselves show that they follow its changes.
     order_guessed
         Whether unsorted rows left the order of a repeated hour open.
+    depends_on_numbers
+        Whether the values themselves were looked at, to find the padding.
     """
 
     marks: Marks
@@ -69,6 +71,7 @@ class OnClock:
     padding: Marks
     keeps_summer_time: bool
     order_guessed: bool
+    depends_on_numbers: bool
 
 
 def put_on_clock(timed: TimedRows, zone: tzinfo, provider: Provider) -> OnClock:
@@ -88,7 +91,8 @@ def put_on_clock(timed: TimedRows, zone: tzinfo, provider: Provider) -> OnClock:
         is_padding = is_skipped(timed.wall_s, zone) & timed.has_value
     is_padded = provider.pads_days
     localized = _localized(timed, zone, is_padding, is_padded=is_padded)
-    if timed.numbers is not None and (localized.skipped & timed.has_value & ~is_padding).any():
+    may_be_padded = bool((localized.skipped & timed.has_value & ~is_padding).any())
+    if timed.numbers is not None and may_be_padded:
         is_padding = interpolated_in_spring(timed.wall_s, timed.numbers, zone, ending=timed.ending)
         is_padded = bool(is_padding.any())
         localized = _localized(timed, zone, is_padding, is_padded=is_padded)
@@ -106,6 +110,7 @@ def put_on_clock(timed: TimedRows, zone: tzinfo, provider: Provider) -> OnClock:
         padding=every.take(is_padding & localized.skipped),
         keeps_summer_time=is_padded or follows,
         order_guessed=localized.order_guessed,
+        depends_on_numbers=may_be_padded,
     )
 
 

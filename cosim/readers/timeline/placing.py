@@ -56,6 +56,8 @@ class Timeline:
         Where the times come from, their clock and the time that they cover, in words for the user.
     typical
         Whether the file was laid on the run as a typical year.
+    depends_on_numbers
+        Whether other values in the same rows might be placed otherwise.
     """
 
     rows: Ints
@@ -69,6 +71,7 @@ class Timeline:
     span: str
     typical: bool
     warnings: tuple[str, ...]
+    depends_on_numbers: bool
 
     def overlaps(self, window: Window) -> Flags:
         """Return whether each row's interval lies at least partly within a window.
@@ -143,6 +146,7 @@ def place_rows(
         may_count_elapsed=times.may_count_elapsed,
     )
     placed = put_on_clock(timed, zone, provider)
+    depends_on_numbers = placed.depends_on_numbers
     if typical and not named_zone and _may_be_standard_time(timed, placed, zone, year):
         if not len(placed.skipped.rows):
             warnings.append(
@@ -197,6 +201,7 @@ def place_rows(
         span="typical year" if typical else _span_in_words(intervals, site_zone),
         typical=typical,
         warnings=tuple(warnings),
+        depends_on_numbers=depends_on_numbers,
     )
 
 

@@ -24,6 +24,9 @@ def follows_clock_change(marks: Marks, *, has_skipped_values: bool) -> bool:
     has_skipped_values
         Whether there were others, for times that this clock skips.
     """
+    offsets_s = marks.wall_s - marks.instants_s
+    if (offsets_s == offsets_s[:1]).all():
+        return False
     marks = marks.take(np.argsort(marks.instants_s, kind="stable"))
     steps_s = np.diff(marks.instants_s)
     if not steps_s.any():

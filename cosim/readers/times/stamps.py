@@ -174,13 +174,16 @@ def parse_clocks(cells: pa.Array) -> Stamps:
     cells
         The column. An empty cell is midnight, which spreadsheets leave out.
     """
-    starts, range_ends = cut(_with_plain_spaces(cells), _RANGE_DASH)
-    ranged = bool(is_filled(range_ends).mean() > 0.5)
+    distinct = DistinctCells(cells)
+    starts, range_ends = cut(_with_plain_spaces(distinct.cells), _RANGE_DASH)
+    ranged = bool(distinct.spread(is_filled(range_ends), bool).mean() > 0.5)
 
-    distinct = DistinctCells(starts)
-    clocks = [parse_clock(text) for text in distinct.texts]
-    clock_s = distinct.spread([clock.clock_s for clock in clocks])
-    offset_s = distinct.spread([clock.offset_s for clock in clocks])
+    # Ranges that start alike may each end with another date.
+    distinct_starts = DistinctCells(starts)
+    parsed = [parse_clock(text) for text in distinct_starts.texts]
+    clock_s = distinct.spread(distinct_starts.spread([clock.clock_s for clock in parsed]))
+    offset_s = distinct.spread(distinct_starts.spread([clock.offset_s for clock in parsed]))
+    repeated = distinct_starts.spread([clock.repeated for clock in parsed], bool)
     if _offsets_are_range_ends(clock_s, offset_s):
         offset_s = np.full(len(cells), nan)
         ranged = True
@@ -188,7 +191,7 @@ def parse_clocks(cells: pa.Array) -> Stamps:
         day=np.zeros(len(cells)),
         clock_s=np.where(np.abs(offset_s) > MAX_OFFSET_S, nan, clock_s),
         offset_s=offset_s,
-        repeated=distinct.spread([clock.repeated for clock in clocks], bool),
+        repeated=distinct.spread(repeated, bool),
         ranged=ranged,
     )
 
@@ -262,6 +265,8 @@ def _offsets_are_range_ends(clock_s: Floats, offset_s: Floats) -> bool:
     """06:00-07:00 looks like an offset, but one that moves with the clock."""
     has_minus = offset_s <= 0
     offsets_s = np.unique(offset_s[has_minus])
+    if len(offsets_s) < 2:
+        return False
     range_lengths_s = np.unique((offset_s + clock_s)[has_minus] % DAY_S)
     return len(range_lengths_s) < len(offsets_s)
 

@@ -43,7 +43,7 @@ def column_numbers(table: Table, name: str, decimal: str | None) -> ColumnNumber
     """
     _check_calculated(table, name)
     bare = strip_formatting(table.columns[name])
-    numbers = parse_numbers(bare.cells, decimal, lambda cell: _mark_of_table(table, name, cell))
+    numbers = parse_numbers(bare, decimal, lambda cell: _mark_of_table(table, name, cell))
     if table.format == WORKBOOK_FORMAT and "%" in bare.units:
         numbers = _all_in_per_cent(table, name, numbers)
     return ColumnNumbers(np.where(table.has_extra_cells, np.nan, numbers), bare.units)
