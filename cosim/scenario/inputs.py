@@ -1,6 +1,7 @@
 """A scenario resolved to arrays, with one value for each row of the run."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cosim.scenario.feasibility import check_feasible, train_warnings
 from cosim.scenario.occurrences import outage_episodes, pickup_trucks, shock_episodes
 from cosim.scenario.renewable_parts import PART_SIGNALS, RenewablePart, renewable_parts
 from cosim.scenario.resolved_signal import ResolvedSignal, SignalResolver
+from cosim.scenario.reuse import reused
 from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Signal, signals_of
 from cosim.scenario.tariff_file import TariffFile, load_tariff, tariff_name
@@ -173,7 +175,9 @@ class Inputs:
         if not grid.tariff:
             return None
         tariff_file = load_tariff(self.files, grid.tariff)
-        return tariff_file if grid.export_price is None else tariff_file.with_export_price()
+        if grid.export_price is None:
+            return tariff_file
+        return reused(self.files, "priced tariff", grid.tariff, tariff_file.with_export_price)
 
     def _resolve_signals(self, resolver: SignalResolver) -> None:
         entries = {entry.key: entry for entry in signals_of(self.scenario)}
@@ -227,7 +231,9 @@ class Inputs:
     def _calendar_edges_s(self) -> Seconds:
         edges_s = [self.step_edges_s]
         if self.tariff_file:
-            edges_s.append(self.tariff_file.tariff.changes_s(self.window))
+            tariff = self.tariff_file.tariff
+            find = partial(tariff.changes_s, self.window)
+            edges_s.append(reused(self.files, "tariff changes", (tariff, self.window), find))
         if any(self.scenario.buyer_terms(good).contract for good in GOODS):
             edges_s.append(month_edges_s(self.window))
         for good in GOODS:
@@ -252,7 +258,11 @@ class Inputs:
         if effect is None and len(signal.baseline.values) == 1:
             # A view, so that a constant takes no memory in a run of millions of rows.
             return np.broadcast_to(signal.baseline.values, len(starts_s))
-        values = signal.baseline.at(starts_s)
+        if len(signal.baseline.values) == len(starts_s):
+            # No step is split, so each is a row.
+            values = signal.baseline.values.copy()
+        else:
+            values = signal.baseline.at(starts_s)
         if key == RENEWABLES:
             for part in self.renewable_parts:
                 if part.driver:

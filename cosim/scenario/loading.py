@@ -63,24 +63,34 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     overrides = overrides or {}
     files = Files()
     if isinstance(source, Scenario):
-        if not overrides:
-            return source
-        layers = [_Layer(path=source.source, data=source.model_dump(exclude_none=True))]
-        file_warnings = source.file_warnings
-    else:
-        path = find_file(Path.cwd(), str(source), SCENARIOS)
-        layers = _read_layers(files, path, extended_by=[])
-        file_warnings = _encoding_warnings(files, layers) + inheritance_warnings(layers)
-
-    data: dict[str, Any] = {}
-    for layer in layers:
-        data = overlaid(data, layer.data)
-    _apply_overrides(files, data, overrides)
-
-    scenario = validated(Scenario, data, partial(_source_of, layers, overrides))
-    scenario.set_origin(layers[-1].path, without_overridden(file_warnings, overrides))
+        return overridden(source, overrides, files)
+    path = find_file(Path.cwd(), str(source), SCENARIOS)
+    layers = _read_layers(files, path, extended_by=[])
+    file_warnings = _encoding_warnings(files, layers) + inheritance_warnings(layers)
+    scenario = _checked(files, layers, overrides, file_warnings)
     if scenario.sweep:
-        scenario.sweep.set_origin(layers, source.sweep if isinstance(source, Scenario) else None)
+        scenario.sweep.set_origin(layers, None)
+    return scenario
+
+
+def overridden(base: Scenario, overrides: Mapping[str, Any], files: Files) -> Scenario:
+    """Return a scenario with other values, as `load_scenario` does, for a study of many.
+
+    Parameters
+    ----------
+    base
+        The scenario to start from.
+    overrides
+        Values by dotted key.
+    files
+        The study's files, so that a tariff that is swapped in is read only once.
+    """
+    if not overrides:
+        return base
+    layers = [_Layer(path=base.source, data=base.model_dump(exclude_none=True))]
+    scenario = _checked(files, layers, overrides, base.file_warnings)
+    if scenario.sweep:
+        scenario.sweep.set_origin(layers, base.sweep)
     return scenario
 
 
@@ -116,6 +126,19 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return text
+
+
+def _checked(
+    files: Files, layers: list[_Layer], overrides: Mapping[str, Any], file_warnings: tuple[str, ...]
+) -> Scenario:
+    data: dict[str, Any] = {}
+    for layer in layers:
+        data = overlaid(data, layer.data)
+    _apply_overrides(files, data, overrides)
+
+    scenario = validated(Scenario, data, partial(_source_of, layers, overrides))
+    scenario.set_origin(layers[-1].path, without_overridden(file_warnings, overrides))
+    return scenario
 
 
 def _read_layers(files: Files, path: Path, extended_by: list[Path]) -> list[_Layer]:

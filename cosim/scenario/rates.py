@@ -1,9 +1,13 @@
 """A scenario's tariff, laid on its rows with the shocks and prices that act on it."""
 
+from functools import partial
+from hashlib import sha256
+
 import numpy as np
 
 from cosim.scenario.episodes import Effect
 from cosim.scenario.inputs import AUXILIARY, EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
+from cosim.scenario.reuse import reused
 from cosim.tariffs.billing import Billing
 from cosim.tariffs.charges import Adjustment
 from cosim.tariffs.timeline import Timeline
@@ -20,9 +24,12 @@ def billing_of(inputs: Inputs) -> Billing:
     """
     assert inputs.tariff_file
     tariff = inputs.tariff_file.tariff
+    lay_out = partial(Timeline, tariff, inputs.window, inputs.edges_s, inputs.calendar_edges_s)
+    # As hashes, since arrays do not compare with ==.
+    edge_hashes = [sha256(each).digest() for each in (inputs.edges_s, inputs.calendar_edges_s)]
     return Billing(
         tariff,
-        Timeline(tariff, inputs.window, inputs.edges_s, step_edges_s=inputs.calendar_edges_s),
+        reused(inputs.files, "timeline", (tariff, inputs.window, edge_hashes), lay_out),
         buy=_adjustment(inputs, IMPORT_PRICE),
         sell=_adjustment(inputs, EXPORT_PRICE),
     )

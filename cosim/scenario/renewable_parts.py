@@ -72,11 +72,12 @@ def renewable_parts(
     def part(column: str, key: str, source: Solar | Wind, driver: Driver | None) -> RenewablePart:
         if driver is None:
             if isinstance(source, Solar):
-                output = resolver.power_from_weather(
-                    key, partial(read_solar, solar=source, seed=seed)
-                )
+                read = partial(read_solar, solar=source, seed=seed)
+                cloud_seed = seed if source.weather is None else None
+                output = resolver.power_from_weather(key, read, depends_on=(source, cloud_seed))
             else:
-                output = resolver.power_from_weather(key, partial(read_wind, wind=source))
+                read = partial(read_wind, wind=source)
+                output = resolver.power_from_weather(key, read, depends_on=source)
             return RenewablePart(column, _by_step(output, step_edges_s), False, None)
         signal = resolved[driver.key]
         # A power curve bends, so the wind goes through it before it is averaged.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cosim.scenario.episodes import Effect, Episode
 from cosim.scenario.noise_warnings import noise_warnings
 from cosim.scenario.occurrences import spike_episodes
 from cosim.scenario.random_streams import mean_reverting, stream
+from cosim.scenario.reuse import reused
 from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure, Noise, Signal
 from cosim.scenario.sources import SourceValues, read_signal
@@ -62,6 +64,14 @@ class ResolvedSignal:
         if effect is None:
             return values
         return self.measure.clipped(effect.on(values))
+
+
+class _CheckedSource(NamedTuple):
+    """A source's values, how its file was understood, and what looks wrong in either."""
+
+    series: Series
+    reading: Reading | None
+    warnings: list[str]
 
 
 class SignalResolver:
@@ -116,13 +126,17 @@ class SignalResolver:
             Values for each step that are added to it before the noise. They count as certain.
         """
         seed = self._scenario.seed
-        source = self._signal_series(key, signal, measure)
+        depends_on = (signal, measure, self._window, self._scenario.currency)
+        check = partial(self._checked_signal, key, signal, measure)
+        source = self._noted(key, reused(self._files, f"source of {key}", depends_on, check))
         if signal.constant is not None and not added:
             return ResolvedSignal(
                 baseline=source, source=source, measure=measure, is_certain=True, spikes=[]
             )
 
-        values = source.averaged(self._step_edges_s)
+        average = partial(source.averaged, self._step_edges_s)
+        step_s = self._scenario.time.step
+        values = reused(self._files, f"steps of {key}", (depends_on, step_s), average)
         for part in added:
             values = values + part.values
 
@@ -133,12 +147,14 @@ class SignalResolver:
             before_noise = Series(edges_s=self._step_edges_s, values=values)
             self.warnings += noise_warnings(key, before_noise, noise, measure)
             values = self._with_noise(values, noise, stream_key)
+        if noise or added:
+            values = measure.clipped(values)
         spikes = []
         if noise and noise.spikes:
             spikes = spike_episodes(noise.spikes, self._window, seed, key, stream_key)
 
         return ResolvedSignal(
-            baseline=Series(edges_s=self._step_edges_s, values=measure.clipped(values)),
+            baseline=Series(edges_s=self._step_edges_s, values=values),
             source=source,
             measure=measure,
             is_certain=signal.file is None and noise is None,
@@ -146,7 +162,9 @@ class SignalResolver:
             has_noise=noise is not None,
         )
 
-    def power_from_weather(self, key: str, read: Callable[..., SourceValues]) -> Series:
+    def power_from_weather(
+        self, key: str, read: Callable[..., SourceValues], depends_on: object
+    ) -> Series:
         """Return the output of a solar or wind table, in MW, and note how its file was read.
 
         Parameters
@@ -155,42 +173,46 @@ class SignalResolver:
             The table's dotted key.
         read
             `read_solar` or `read_wind`, with all but its files and window given.
+        depends_on
+            What of that decides the output.
         """
         read = partial(read, files=self._files, window=self._window)
-        return self._checked_series(key, Measure("solar_power"), read)
+        check = partial(self._checked_source, key, Measure("solar_power"), read)
+        source = reused(self._files, f"source of {key}", (depends_on, self._window), check)
+        return self._noted(key, source)
 
-    def _signal_series(self, key: str, signal: Signal, measure: Measure) -> Series:
+    def _noted(self, key: str, source: _CheckedSource) -> Series:
+        self.warnings += source.warnings
+        if source.reading:
+            self.readings[key] = source.reading
+        return source.series
+
+    def _checked_signal(self, key: str, signal: Signal, measure: Measure) -> _CheckedSource:
         currency = self._scenario.currency
         read = partial(read_signal, self._files, signal, measure, self._window, currency)
-        return self._checked_series(key, measure, read)
+        return self._checked_source(key, measure, read)
 
-    def _checked_series(
+    def _checked_source(
         self, key: str, measure: Measure, read: Callable[[], SourceValues]
-    ) -> Series:
+    ) -> _CheckedSource:
         """Read a source, refuse values that make no sense, and warn of unlikely ones."""
         try:
             series, reading = read()
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-        if measure.quantity == "solar_power":
-            series = self._without_night_draw(key, series)
+        warnings = []
+        if measure.quantity == "solar_power" and _has_night_draw(series):
+            lowest_mw = series.values.min()
+            warnings.append(
+                f"{key}: small negative values, down to {lowest_mw:.3g} MW, count as 0."
+            )
+            series = replace(series, values=np.maximum(series.values, 0.0))
         self._require_in_range(key, series, measure)
-        currency = self._scenario.currency
-        self.warnings += signal_warnings(key, series, measure, self._window, currency)
+        warnings += signal_warnings(key, series, measure, self._window, self._scenario.currency)
         if reading:
-            self.readings[key] = replace(reading, series=series)
-            self.warnings += reading.warnings
-        return series
-
-    def _without_night_draw(self, key: str, series: Series) -> Series:
-        lowest_mw = series.values.min()
-        peak_mw = series.values.max()
-        if not -_NIGHT_DRAW_SHARE * peak_mw <= lowest_mw < 0:
-            return series
-        self.warnings.append(
-            f"{key}: small negative values, down to {lowest_mw:.3g} MW, count as 0."
-        )
-        return replace(series, values=np.maximum(series.values, 0.0))
+            reading = replace(reading, series=series)
+            warnings += reading.warnings
+        return _CheckedSource(series, reading, warnings)
 
     def _require_in_range(self, key: str, series: Series, measure: Measure) -> None:
         is_in_range = (series.values >= measure.low) & (series.values <= measure.high)
@@ -208,3 +230,7 @@ class SignalResolver:
         path = mean_reverting(rng, len(values), self._scenario.time.step, noise.reversion_time)
         std = noise.std + noise.relative_std * np.abs(values)
         return values + path * std
+
+
+def _has_night_draw(power_mw: Series) -> bool:
+    return bool(-_NIGHT_DRAW_SHARE * power_mw.values.max() <= power_mw.values.min() < 0)

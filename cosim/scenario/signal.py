@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from functools import cache
 from math import inf
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -298,9 +299,9 @@ def signals_of(table: Table, prefix: str = "") -> Iterator[SignalEntry]:
     prefix
         The table's own dotted key, with a dot after it.
     """
-    for key, field in type(table).model_fields.items():
+    for key, measure in _measures_by_key(type(table)).items():
         value = getattr(table, key)
-        if measure := _measure_of(field):
+        if measure:
             # A grid price that is left out can still be shocked.
             if value is not None or measure is POWER_PRICE:
                 yield SignalEntry(key=prefix + key, signal=value, measure=measure)
@@ -310,6 +311,11 @@ def signals_of(table: Table, prefix: str = "") -> Iterator[SignalEntry]:
             for named in filter(lambda entry: isinstance(entry, NamedSignals), value):
                 entries = signals_of(named, f"{prefix}{key}.{named.name}.")
                 yield from (entry for entry in entries if entry.signal is not None)
+
+
+@cache
+def _measures_by_key(kind: type[Table]) -> dict[str, Measure | None]:
+    return {key: _measure_of(field) for key, field in kind.model_fields.items()}
 
 
 def _measure_of(field: FieldInfo) -> Measure | None:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from itertools import islice
+from functools import partial
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from types import ModuleType
@@ -19,8 +19,8 @@ from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
 from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.results.result import COSIM_VERSION
-from cosim.scenario.schema import Scenario
-from cosim.studies.sweep.design import Run, SweepDesign
+from cosim.studies.sweep.batches import BatchResult, WaitingRuns, run_batch
+from cosim.studies.sweep.design import PackedScenario, Run, SweepDesign
 from cosim.studies.sweep.outcome import Outcome, failure, run_once
 from cosim.studies.sweep.users_code import SentCode, stale_module, with_script_classes
 from cosim.studies.sweep.watch import LOOK_EVERY_S, ClusterWatch
@@ -176,16 +176,18 @@ def _outcomes(
     runs: list[Run],
 ) -> Iterator[tuple[Run, Outcome | None]]:
     """Each run as it ends, with None for its outcome if its workers died."""
-    waiting = iter(runs)
-    queued: dict[Future[Outcome], Run] = {}
-    ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
+    waiting = WaitingRuns(runs)
+    queued: dict[Future[BatchResult], list[Run]] = {}
+    ended: SimpleQueue[Future[BatchResult]] = SimpleQueue()
     while True:
         # Few runs are queued at a time, so memory stays flat. Workers may come and go meanwhile.
         most_queued = _QUEUED_PER_THREAD * max(watch.threads, 1)
-        for run in islice(waiting, max(most_queued - len(queued), 0)):
-            scenario = design.scenario(run)
-            future = client.submit(_run_remotely, scenario, sent, COSIM_VERSION, pure=False)
-            queued[future] = run
+        while waiting and len(queued) < most_queued:
+            batch = waiting.take(most_queued)
+            # As bytes, since Dask would search a list for other tasks.
+            scenarios = pickle.dumps([design.packed(run) for run in batch])
+            future = client.submit(_run_remotely, scenarios, sent, COSIM_VERSION, pure=False)
+            queued[future] = batch
             future.add_done_callback(ended.put)
         if not queued:
             return
@@ -196,17 +198,24 @@ def _outcomes(
             continue
         try:
             # A result that is lost with its worker is made again, so it is waited for anew.
-            outcome = future.result(timeout=_FETCH_S)
+            result = future.result(timeout=_FETCH_S)
         except KilledWorker:
-            outcome = None
+            result = None
         except TimeoutError:
             future.add_done_callback(ended.put)
             continue
-        yield queued.pop(future), outcome
+        batch = queued.pop(future)
+        if result is not None:
+            waiting.note_ended(batch, result)
+            yield from zip(batch, result.outcomes, strict=False)
+        elif len(batch) > 1:
+            waiting.split(batch)
+        else:
+            yield batch[0], None
         watch.note_progress()
 
 
-def _run_remotely(scenario: Scenario, shared: _Shared, wanted_version: str) -> Outcome:
+def _run_remotely(scenarios: bytes, shared: _Shared, wanted_version: str) -> BatchResult:
     if wanted_version != COSIM_VERSION:
         raise RuntimeError(f"a worker has cosim {COSIM_VERSION}")
     if name := stale_module(shared.code.module_hashes):
@@ -214,7 +223,11 @@ def _run_remotely(scenario: Scenario, shared: _Shared, wanted_version: str) -> O
             f"The worker at {get_worker().address} has another copy of your module {name} than "
             "this machine. Update it there, and restart the worker, which keeps what it imported."
         )
-    scenario = with_script_classes(scenario, shared.code.script_classes)
+    return run_batch(partial(_run_packed, shared), pickle.loads(scenarios))
+
+
+def _run_packed(shared: _Shared, packed: PackedScenario) -> Outcome:
+    scenario = with_script_classes(packed.unpacked(), shared.code.script_classes)
     return run_once(scenario, shared.files, shared.timeout_s)
 
 

@@ -12,7 +12,7 @@ from cosim.errors import InputError
 from cosim.results.file_names import FileNames
 from cosim.results.result import COSIM_VERSION
 from cosim.scenario.inputs import Inputs
-from cosim.scenario.loading import load_scenario
+from cosim.scenario.loading import overridden
 from cosim.scenario.paths import with_changed_paths, with_full_paths
 from cosim.scenario.schema import Scenario
 from cosim.scenario.sweep_settings import SweepSettings
@@ -39,6 +39,18 @@ class Run(NamedTuple):
 
     point: int
     replica: int
+
+
+class PackedScenario(NamedTuple):
+    """A run's scenario as it is sent to a worker: its grid point's, pickled, and its own seed."""
+
+    pickled: bytes
+    seed: int
+
+    def unpacked(self) -> Scenario:
+        """Return the scenario."""
+        scenario: Scenario = pickle.loads(self.pickled)
+        return scenario.model_copy(update={"seed": self.seed})
 
 
 def replica_seed(seed: int, replica: int) -> int:
@@ -144,8 +156,18 @@ class SweepDesign:
         run
             The grid point and the replica.
         """
-        scenario: Scenario = pickle.loads(self._pickled_scenarios[run.point - 1])
-        return scenario.model_copy(update={"seed": replica_seed(self.base.seed, run.replica)})
+        return self.packed(run).unpacked()
+
+    def packed(self, run: Run) -> PackedScenario:
+        """Return a run's scenario in the form that is quick to send.
+
+        Parameters
+        ----------
+        run
+            The grid point and the replica.
+        """
+        seed = replica_seed(self.base.seed, run.replica)
+        return PackedScenario(self._pickled_scenarios[run.point - 1], seed)
 
     def labels(self, point: int) -> dict[str, str]:
         """Return each varied key with its value at a grid point, as `--set` would take it.
@@ -179,7 +201,7 @@ class SweepDesign:
         return ", ".join(f"{key}={text}" for key, text in self.labels(point).items())
 
     def _add_point(self, point: int, values: dict[str, Any]) -> None:
-        scenario = load_scenario(self.base, self._overrides(values))
+        scenario = overridden(self.base, self._overrides(values), self.files)
         digest = sha256(repr(scenario.model_dump()).encode()).hexdigest()
         if digest in self._points_by_hash:
             twin = self._describe(self._points_by_hash[digest])
