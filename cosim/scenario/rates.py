@@ -26,7 +26,8 @@ def billing_of(inputs: Inputs) -> Billing:
     tariff = inputs.tariff_file.tariff
     lay_out = partial(Timeline, tariff, inputs.window, inputs.edges_s, inputs.calendar_edges_s)
     # As hashes, since arrays do not compare with ==.
-    edge_hashes = [sha256(each).digest() for each in (inputs.edges_s, inputs.calendar_edges_s)]
+    edges_s = (inputs.edges_s, inputs.calendar_edges_s)
+    edge_hashes = [sha256(each.tobytes()).digest() for each in edges_s]
     return Billing(
         tariff,
         reused(inputs.files, "timeline", (tariff, inputs.window, edge_hashes), lay_out),
