@@ -6,8 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 
 BINDING_M3_PER_H = 7000
+YEAR_FILE = "year.csv"
 
 _DAYS = 365
 _HOURS = 24 * _DAYS
@@ -42,6 +44,12 @@ plant.ro.commitment.count = 14
 """
 # Water is nearly worthless, so the plant makes only what it owes.
 _BINDING = f"water = {{ price = 0.05, min_m3_per_h = {BINDING_M3_PER_H} }}"
+_RESERVOIR = "water.reservoir = { capacity_m3 = 1e5, initial_m3 = 5e4, demand_m3_per_h = 4000 }"
+# The minimum binds in the dearest hours, which then go to the merit order.
+_SWEPT = """
+water.min_m3_per_h = 4000
+sweep.vary = { "water.price" = "0.70:0.895:0.005", "hydrogen.price" = "3:7.9:0.1" }
+"""
 _NOISE = "\nplant.renewables.available_mw.noise = { relative_std = 0.1 }"
 _JOBS = {
     "fixed": _BASE,
@@ -51,8 +59,10 @@ _JOBS = {
     "lookahead": _BASE + _VARYING + _STORES + 'plant.policy = "lookahead"',
     "demand": _BASE + _STORES + 'grid.tariff = "summer-peak"',
     "trains": _TRAINS,
+    "ramp": _BASE + _VARYING + "plant.ro.ramp_mw_per_h = 20",
+    "reservoir": _BASE + _RESERVOIR,
+    "swept": _BASE + _VARYING + _SWEPT,
     "noisy": 'extends = "fixed.toml"' + _NOISE,
-    "noisy-varying": 'extends = "varying.toml"' + _NOISE,
     # A daily shape reaches over any span, and its noise makes every interval differ.
     "endless": 'extends = "paper-full"' + _NOISE,
 }
@@ -63,11 +73,22 @@ def job_files() -> Iterator[dict[str, Path]]:
     """Give each job's scenario file, in a folder that lasts for the block."""
     with TemporaryDirectory() as name:
         folder = Path(name)
-        _write_year(folder / "year.csv")
+        _write_year(folder / YEAR_FILE)
         paths = {job: folder / f"{job}.toml" for job in _JOBS}
         for job, text in _JOBS.items():
             paths[job].write_text(text, encoding="utf-8")
         yield paths
+
+
+def read_year(scenario: Path) -> pd.DataFrame:
+    """Read the year's file as a peer would, with its times.
+
+    Parameters
+    ----------
+    scenario
+        A job's scenario file.
+    """
+    return pd.read_csv(scenario.with_name(YEAR_FILE), index_col="time", parse_dates=True)
 
 
 def _write_year(path: Path) -> None:

@@ -1,20 +1,22 @@
 """The job in mosaik: four in-process simulators, with cosim's own threshold policy in the plant.
 
-It does less than cosim: its inputs come as ready lists, and it logs nothing but each party's money.
+It does less than cosim: pandas reads its file unchecked, and it logs nothing but the money.
 """
 
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import mosaik
 import mosaik_api_v3
+from jobs import read_year
 
 import cosim
 from cosim.market.pricing import hourly_grid_cost
 from cosim.plant.costs import hourly_fuel_cost, hourly_running_cost
-from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
+from cosim.scenario.inputs import Inputs
 from cosim.simulation.running import situation_at
 
 _PARTIES = ("grid", "water", "hydrogen")
@@ -90,18 +92,21 @@ class _Counterparty:
         return {"quote": self._last_quote}
 
 
-def profit(inputs: Inputs) -> float:
+def profit(path: Path) -> float:
     """Return the plant's profit, as mosaik simulates it.
 
     Parameters
     ----------
-    inputs
-        An hourly job, in which only renewables and the grid's prices vary.
+    path
+        The scenario of the year at hourly prices.
     """
-    first = situation_at(inputs, inputs.window.start_s)
-    renewables_mw = inputs.signals[RENEWABLES].tolist()
-    import_prices = inputs.signals[IMPORT_PRICE].tolist()
-    export_prices = inputs.signals[EXPORT_PRICE].tolist()
+    # The plant and the buyers are those of the example that the job extends.
+    example = Inputs(cosim.load_scenario("paper-full"))
+    first = situation_at(example, example.window.start_s)
+    year = read_year(path)
+    renewables_mw = year["solar_mw"].tolist()
+    import_prices = year["import_price"].tolist()
+    export_prices = year["export_price"].tolist()
     hours = len(renewables_mw)
 
     def grid_quote(hour: int) -> cosim.GridQuote:
@@ -141,4 +146,4 @@ def _simulate(plant: _Plant, counterparties: dict[str, _Counterparty], steps: in
 
 
 if __name__ == "__main__":
-    print(profit(Inputs(cosim.load_scenario(sys.argv[1]))))
+    print(profit(Path(sys.argv[1])))

@@ -22,9 +22,11 @@ class _Part(NamedTuple):
 
 _PARTS = {
     "year": _Part("speed", "year"),
+    "released": _Part("speed", "first_release"),
     "stores": _Part("speed", "stores"),
     "start": _Part("speed", "start"),
     "length": _Part("scale", "length"),
+    "events": _Part("scale", "events"),
     "planned": _Part("scale", "planned"),
     "sizing": _Part("scale", "sizing"),
     "memory": _Part("scale", "memory"),

@@ -8,19 +8,20 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from random import Random
+from typing import Any, NamedTuple, TypeVar
 
 import psutil
 from jobs import job_files
-from timing import Figure, best_of
+from timing import Figure, best_of, process_s
 
 import cosim
 
 _T = TypeVar("_T")
 _YEARS = 500
 _WARM_RUNS = 50
-# The jobs that are swept, each with its kind of prices.
-_SWEPT_JOBS = {"noisy": "fixed", "noisy-varying": "hourly"}
+_FEW_EVENTS = 1000
+_YEAR_MIN = 365 * 24 * 60
 # A daily shape, since the year's file does not reach so far.
 _LONG_PLAN = {
     "time.duration": "3650d",
@@ -35,20 +36,30 @@ class _Cost(NamedTuple):
 
 
 def sweep() -> list[Figure]:
-    """Measure how many hourly years two workers get through in a minute."""
+    """Time the command that sweeps a year at hourly prices on two workers, and draws its page."""
+    with job_files() as files:
+        folder = files["swept"].with_suffix("")
+        seconds = process_s(
+            1, "-m", "cosim", "sweep", files["swept"], "--workers=2", "--out", folder
+        )
+        summary = cosim.load_result(folder).summary
+    if summary["failed"]:
+        raise RuntimeError(summary["warnings"][0])
+    label = f"Sweep of {summary['runs']:,} years on two workers"
+    return [Figure(label, f"{summary['runs'] * 60 / seconds:.0f} years a minute")]
+
+
+def events() -> list[Figure]:
+    """Measure how a year's time grows with its shocks, which overlap, and with its outages."""
     figures = []
     with job_files() as files:
-        for job, prices in _SWEPT_JOBS.items():
-            folder = files[job].with_suffix("")
-            work = partial(cosim.sweep, files[job], folder, replicas=_YEARS, workers=2)
-            timing = best_of(1, work)
-            summary = timing.result.summary
-            if summary["failed"]:
-                raise RuntimeError(summary["warnings"][0])
-            years_per_minute = _YEARS * 60 / timing.seconds
-            label = f"Sweep of {_YEARS} years on two workers, {prices} prices"
-            text = f"{years_per_minute:.0f} hourly years a minute"
-            figures.append(Figure(label, f"{text}, with the cluster's start and stop"))
+        for name, tables in ("overlapping shocks", _shocks), ("outages", _outages):
+            few_s, many_s = (
+                _mean_run_s(cosim.load_scenario(files["varying"], tables(count)), runs=1)
+                for count in (_FEW_EVENTS, 10 * _FEW_EVENTS)
+            )
+            text = f"{many_s / few_s:.1f} times the time: {few_s:.2f} s, {many_s:.2f} s"
+            figures.append(Figure(f"Ten times {_FEW_EVENTS:,} {name}", text))
     return figures
 
 
@@ -109,6 +120,27 @@ def memory() -> list[Figure]:
         f"{late_mb:.0f} MB in the last {_WARM_RUNS}"
     )
     return [Figure(f"Memory over {_YEARS} runs in one worker", text)]
+
+
+def _shocks(count: int) -> dict[str, Any]:
+    """Each lasts a quarter of a year, and fades. Together they raise the price by about 30."""
+    random = Random(1)
+    shock = {"target": "grid.import_price", "duration": "90d", "fade": "30d"}
+    shocks = [
+        shock | {"start": f"{random.randrange(_YEAR_MIN)}min", "add": 100 / count}
+        for _ in range(count)
+    ]
+    return {"shocks": shocks}
+
+
+def _outages(count: int) -> dict[str, Any]:
+    repair_min = _YEAR_MIN // count // 4
+    outage = {
+        "target": "plant.ro",
+        "mean_time_to_failure": f"{3 * repair_min}min",
+        "mean_time_to_repair": f"{repair_min}min",
+    }
+    return {"outages": [outage]}
 
 
 def _mean_run_s(scenario: cosim.Scenario, runs: int) -> float:

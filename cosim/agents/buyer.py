@@ -107,13 +107,8 @@ class BuyerAgent(Trader):
             price *= self._stock.price_factor(self.level)
         if self.order_book:
             maximum = min(maximum, max(self.order_book.highest_flow(row), minimum))
-        self._last_quote = Quote(
-            price=price,
-            minimum=minimum,
-            maximum=maximum,
-            blocks=self._terms.blocks,
-            shortfall_penalty=self._terms.shortfall_penalty,
-        )
+        terms = self._terms
+        self._last_quote = Quote(price, minimum, maximum, terms.blocks, terms.shortfall_penalty)
         return self._last_quote
 
     def settle(

@@ -90,9 +90,9 @@ class PlantAgent(Trader):
 
     @property
     def trades_stretches(self) -> bool:
-        """Whether no row can change a later one, as a store, a ramp, a train or a plan would."""
-        has_state = self._has_stores or self._ramp_headroom or self._trains
-        return type(self.policy) is Policy and not has_state
+        """Whether no row can change a later one, as a ramp, a train or a plan would."""
+        # The threshold policy leaves stores idle.
+        return type(self.policy) is Policy and not (self._ramp_headroom or self._trains)
 
     def dispatch(self, situation: Situation) -> Dispatch:
         """Return the plant's answer to the quotes.
@@ -181,14 +181,12 @@ class PlantAgent(Trader):
             self._running_cost_per_h = hourly_running_cost(units, dispatch.set_points)
             self._fuel_cost_per_h = hourly_fuel_cost(units.thermal, dispatch.thermal_mw)
         other_costs_per_h = self._running_cost_per_h
-        if self._has_stores:
+        if self._has_stores and any(flows := dispatch.store_flows):
             stores = self.equipment.stores
             other_costs_per_h += stores.battery.wear_cost * max(dispatch.battery_mw, 0.0)
             self.levels = PerStore._make(
                 store.level_after(level, flow, hours)
-                for store, level, flow in zip(
-                    stores, self.levels, dispatch.store_flows, strict=True
-                )
+                for store, level, flow in zip(stores, self.levels, flows, strict=True)
             )
         if self._ramp_headroom:
             self._ramp_headroom.record(dispatch.set_points, hours)

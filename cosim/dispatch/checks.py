@@ -1,6 +1,6 @@
 """What the closed form needs of its inputs, and what any dispatch must respect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import inf, isfinite
 
@@ -9,7 +9,7 @@ from cosim.market.dispatch import EXPORT_REGION, IMPORT_REGION, Dispatch
 from cosim.market.quotes import Block, GridQuote, Quote
 from cosim.market.situation import Situation
 from cosim.plant.stores import STORES
-from cosim.plant.units import FLOW_TOLERANCE, UNITS, Plant, Range, Segment
+from cosim.plant.units import FLOW_TOLERANCE, Plant, Segment
 
 _SLACK = 1e-4
 _BREAKPOINT_ROUNDING = 5e-3
@@ -25,6 +25,8 @@ def block_fault(blocks: Sequence[Block], *, rising: bool) -> str | None:
     rising
         Whether the plant pays, so that prices must rise with the flow. Otherwise they must fall.
     """
+    if not blocks:
+        return None
     bounds = [above for above, _ in blocks]
     bounds_rise = all(low < high for low, high in pairwise(bounds))
     if not (bounds_rise and all(bound >= 0 for bound in bounds)):
@@ -50,6 +52,8 @@ def segment_fault(
     min_load_mw
         The load below which no stack runs, so that the yield may rise up to there.
     """
+    if not segments:
+        return None
     for before, after in pairwise([Segment(0.0, kg_per_mwh), *segments]):
         may_rise = after.above_mw <= min_load_mw * (1 + _BREAKPOINT_ROUNDING)
         is_concave = may_rise or before.kg_per_mwh >= after.kg_per_mwh
@@ -148,15 +152,14 @@ def dispatch_faults(
         The quotes.
     """
     limits = {
-        kind.power_column: Range(0.0, unit.max_mw)
-        for kind, unit in zip(UNITS, plant.units, strict=True)
-    }
-    limits |= {
-        "grid_mw": Range(-grid.max_export_mw, grid.max_import_mw),
-        "curtailed_mw": Range(0.0, renewable_mw),
-        "water_m3_per_h": Range(0.0, water.maximum),
-        "water_spilled_m3_per_h": Range(0.0, inf),
-        "hydrogen_kg_per_h": Range(0.0, hydrogen.maximum),
+        "thermal_mw": (0.0, plant.thermal.max_mw),
+        "ro_mw": (0.0, plant.ro.max_mw),
+        "electrolyzer_mw": (0.0, plant.electrolyzer.max_mw),
+        "grid_mw": (-grid.max_export_mw, grid.max_import_mw),
+        "curtailed_mw": (0.0, renewable_mw),
+        "water_m3_per_h": (0.0, water.maximum),
+        "water_spilled_m3_per_h": (0.0, inf),
+        "hydrogen_kg_per_h": (0.0, hydrogen.maximum),
     }
     yield from _outside(dispatch, limits, _SLACK)
 
@@ -203,6 +206,8 @@ def situation_faults(dispatch: Dispatch, situation: Situation) -> Iterator[str]:
     export_fits = (dispatch.region == EXPORT_REGION) == (dispatch.grid_mw < -FLOW_TOLERANCE)
     if not (import_fits and export_fits):
         yield f"region {dispatch.region} does not fit grid_mw {dispatch.grid_mw:g}"
+    if not any(dispatch.store_flows):
+        return
     limits = {
         kind.flow_column: store.flow_range(level, situation.interval.hours)
         for kind, store, level in zip(STORES, situation.stores, situation.levels, strict=True)
@@ -210,7 +215,9 @@ def situation_faults(dispatch: Dispatch, situation: Situation) -> Iterator[str]:
     yield from _outside(dispatch, limits, FLOW_TOLERANCE)
 
 
-def _outside(dispatch: Dispatch, limits: dict[str, Range], slack: float) -> Iterator[str]:
+def _outside(
+    dispatch: Dispatch, limits: Mapping[str, tuple[float, float]], slack: float
+) -> Iterator[str]:
     for name, (low, high) in limits.items():
         value = getattr(dispatch, name)
         if not low - slack <= value <= high + slack:

@@ -1,6 +1,7 @@
 """One convex interval as a dispatch, also where power or water is too short for the minimums."""
 
 from dataclasses import replace
+from functools import lru_cache
 from math import inf
 
 from cosim.dispatch.merit_order import ELECTROLYZER, RO, ROUNDING_MW, Balance, Resources
@@ -11,6 +12,7 @@ from cosim.plant.limits import below_minimum_mw, with_ranges
 from cosim.plant.units import FLOW_TOLERANCE, PerUnit, Plant, Range
 
 _NO_GRID = GridQuote(import_price=0.0, export_price=0.0, max_import_mw=0.0, max_export_mw=0.0)
+_kept_resources = lru_cache(4)(Resources)
 
 
 class ConvexProblem:
@@ -42,7 +44,7 @@ class ConvexProblem:
         self._hydrogen = hydrogen
         self._auxiliary_mw = auxiliary_mw
         tank_kg_per_h = stores.hydrogen_tank_kg_per_h
-        resources = Resources(
+        resources = _resources_of(
             plant, grid, hydrogen, stores.battery_mw - auxiliary_mw, tank_kg_per_h
         )
         if stores.battery_mw > 0 and plant.thermal.min_mw > resources.outlet_mw:
@@ -139,7 +141,7 @@ class ConvexProblem:
 
     def _dispatch_of(self, balance: Balance) -> Dispatch:
         plant = self._resources.plant
-        set_points = balance.set_points
+        hydrogen_first = balance.order.hydrogen_first
         battery_mw, tank_m3_per_h, tank_kg_per_h = self._stores
 
         # A tank cannot take in more than is made.
@@ -148,7 +150,7 @@ class ConvexProblem:
             water_m3_per_h = 0.0
             if tank_m3_per_h < 0:
                 tank_m3_per_h = min(-balance.water_m3_per_h, 0.0)
-        made_kg_per_h = plant.electrolyzer.hydrogen_kg_per_h(set_points.electrolyzer)
+        made_kg_per_h = plant.electrolyzer.hydrogen_kg_per_h(balance.electrolyzer_mw)
         hydrogen_kg_per_h = made_kg_per_h + tank_kg_per_h
         if hydrogen_kg_per_h < 0:
             tank_kg_per_h -= hydrogen_kg_per_h
@@ -163,33 +165,38 @@ class ConvexProblem:
             region = EXPORT_REGION
         else:
             grid_mw = 0.0
-            region = self._net_zero_region(balance)
+            region = self._net_zero_region(balance, hydrogen_first=hydrogen_first)
+        below_mw = 0.0
+        if self._has_minimums:
+            set_points = PerUnit(balance.thermal_mw, balance.ro_mw, balance.electrolyzer_mw)
+            below_mw = below_minimum_mw(plant, set_points)
+        spilled_m3_per_h = water_m3_per_h - delivered_m3_per_h
         return Dispatch(
-            thermal_mw=set_points.thermal,
-            ro_mw=set_points.ro,
-            electrolyzer_mw=set_points.electrolyzer,
-            grid_mw=grid_mw,
-            curtailed_mw=balance.curtailed_mw,
-            water_m3_per_h=delivered_m3_per_h,
-            water_spilled_m3_per_h=water_m3_per_h - delivered_m3_per_h,
-            hydrogen_kg_per_h=hydrogen_kg_per_h,
-            battery_mw=battery_mw,
-            water_tank_m3_per_h=tank_m3_per_h,
-            hydrogen_tank_kg_per_h=tank_kg_per_h,
-            below_minimum_mw=below_minimum_mw(plant, set_points) if self._has_minimums else 0.0,
-            power_value=balance.power_value,
-            region=region,
-            hydrogen_first=balance.hydrogen_first,
-            auxiliary_mw=self._auxiliary_mw,
+            balance.thermal_mw,
+            balance.ro_mw,
+            balance.electrolyzer_mw,
+            grid_mw,
+            balance.curtailed_mw,
+            delivered_m3_per_h,
+            spilled_m3_per_h,
+            hydrogen_kg_per_h,
+            battery_mw,
+            tank_m3_per_h,
+            tank_kg_per_h,
+            below_mw,
+            balance.power_value,
+            region,
+            hydrogen_first,
+            self._auxiliary_mw,
         )
 
-    def _net_zero_region(self, balance: Balance) -> int:
+    def _net_zero_region(self, balance: Balance, *, hydrogen_first: bool) -> int:
         """Count 2 until the first load rises, 3 while it does, 4 and 5 for the second, then 6."""
         loads = [
-            (RO, balance.set_points.ro, self._resources.ro),
-            (ELECTROLYZER, balance.set_points.electrolyzer, self._resources.electrolyzer),
+            (RO, balance.ro_mw, self._resources.ro),
+            (ELECTROLYZER, balance.electrolyzer_mw, self._resources.electrolyzer),
         ]
-        if balance.hydrogen_first:
+        if hydrogen_first:
             loads.reverse()
         region = 2
         for kind, load_mw, range_mw in loads:
@@ -198,3 +205,14 @@ class ConvexProblem:
                 return region + 1 if is_rising else region
             region += 2
         return region
+
+
+def _resources_of(
+    plant: Plant, grid: GridQuote, hydrogen: Quote, fixed_supply_mw: float, tank_kg_per_h: float
+) -> Resources:
+    """Reuse the last ones if they fit: a reservoir changes only the water quote from row to row."""
+    try:
+        return _kept_resources(plant, grid, hydrogen, fixed_supply_mw, tank_kg_per_h)
+    except TypeError:
+        # A user's quote may hold its blocks in a list, which cannot be a key.
+        return Resources(plant, grid, hydrogen, fixed_supply_mw, tank_kg_per_h)

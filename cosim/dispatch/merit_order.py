@@ -21,6 +21,7 @@ from cosim.plant.units import CostLine, Electrolyzer, PerUnit, Plant, Range
 # that a tie survives rounding. The thermal unit is no use of power, but may be the marginal one.
 IMPORT_LESS, EXPORT, CURTAIL, RO, ELECTROLYZER, THERMAL = range(6)
 ROUNDING_MW = 1e-9
+_HALF_TIE = TIE / 2
 
 # Outbids any real price per MWh, yet leaves a float the digits to rank the rest.
 _FIRM_HYDROGEN_VALUE = 1e10
@@ -54,8 +55,8 @@ class Balance:
 
     Attributes
     ----------
-    set_points
-        Each unit's power, in MW.
+    thermal_mw, ro_mw, electrolyzer_mw
+        Each unit's power.
     grid_mw, curtailed_mw
         Net import, and renewable power that is not used.
     water_m3_per_h
@@ -64,17 +65,19 @@ class Balance:
         What one more MWh is worth.
     marginal
         The kind of use that would take it.
-    hydrogen_first
-        Whether it is worth more to the electrolyzer than to RO.
+    order
+        The merit order that gave it.
     """
 
-    set_points: PerUnit[float]
+    thermal_mw: float
+    ro_mw: float
+    electrolyzer_mw: float
     grid_mw: float
     curtailed_mw: float
     water_m3_per_h: float
     power_value: float
     marginal: int
-    hydrogen_first: bool
+    order: "MeritOrder"
 
 
 class Resources:
@@ -145,25 +148,30 @@ class MeritOrder:
         What a m³ of water is worth inside the plant.
     """
 
+    __slots__ = ("_cost_at_zero", "_ranked", "_resources", "_water_value")
+
     def __init__(self, resources: Resources, water_value: float) -> None:
         self._resources = resources
-        thermal, ro, electrolyzer = resources.plant
-        self._cost_at_zero = resources.thermal_cost.at_zero - thermal.m3_per_mwh * water_value
-        self._cost_per_mw = resources.thermal_cost.rise_per_mw
-
-        if electrolyzer.max_mw > 0 and ro.max_m3_per_h > 0:
-            hydrogen_value = electrolyzer_value(electrolyzer, water_value, resources.hydrogen_price)
-            self._hydrogen_first = hydrogen_value > ro_value(ro, water_value) + TIE
-        else:
-            self._hydrogen_first = electrolyzer.max_mw > 0
-
+        self._water_value = water_value
+        water_earnings = resources.plant.thermal.m3_per_mwh * water_value
+        self._cost_at_zero = resources.thermal_cost.at_zero - water_earnings
         # How much there is to curtail is known only with the renewable output.
-        self._ranked = [
-            (use.value + use.m3_per_mwh * water_value, use.size_mw, use.kind)
-            for use in resources.uses
-            if use.size_mw > 0 or use.kind == CURTAIL
-        ]
+        self._ranked = []
+        for use in resources.uses:
+            if use.size_mw > 0 or use.kind == CURTAIL:
+                value = use.value + use.m3_per_mwh * water_value
+                self._ranked.append((value, use.size_mw, use.kind))
         self._ranked.sort(reverse=True)
+
+    @property
+    def hydrogen_first(self) -> bool:
+        """Whether a spare MWh is worth more to the electrolyzer than to RO."""
+        _, ro, electrolyzer = self._resources.plant
+        if not (electrolyzer.max_mw > 0 and ro.max_m3_per_h > 0):
+            return electrolyzer.max_mw > 0
+        hydrogen_price = self._resources.hydrogen_price
+        hydrogen_value = electrolyzer_value(electrolyzer, self._water_value, hydrogen_price)
+        return hydrogen_value > ro_value(ro, self._water_value) + TIE
 
     def balance(self, renewable_mw: float) -> Balance:
         """Share out the power.
@@ -174,19 +182,25 @@ class MeritOrder:
             The renewable power that is available, in MW.
         """
         resources = self._resources
-        taken_mw = {
-            IMPORT_LESS: 0.0,
-            EXPORT: 0.0,
-            CURTAIL: 0.0,
-            RO: resources.ro.low,
-            ELECTROLYZER: resources.electrolyzer.low,
-        }
+        low_mw, high_mw = resources.thermal
+        cost_at_zero = self._cost_at_zero
+        cost_per_mw = resources.thermal_cost.rise_per_mw
+        # By kind of use.
+        taken_mw = [0.0, 0.0, 0.0, resources.ro.low, resources.electrolyzer.low]
         spare_mw = resources.spare_mw + renewable_mw
         marginal = THERMAL
         last_served_value = inf
         first_unserved_value = -inf
         for value, size_mw, kind in self._ranked:
-            thermal_mw = self._thermal_mw(value)
+            # The paper's q_h(ρ) in plain floats, which are far quicker for one value.
+            margin = value - cost_at_zero
+            if margin <= cost_per_mw * low_mw + _HALF_TIE:
+                thermal_mw = low_mw
+            elif margin >= cost_per_mw * high_mw:
+                thermal_mw = high_mw
+            else:
+                thermal_mw = margin / cost_per_mw
+
             room_mw = spare_mw + thermal_mw
             if room_mw < -ROUNDING_MW:
                 first_unserved_value = value
@@ -206,34 +220,26 @@ class MeritOrder:
         if marginal == THERMAL:
             # Between two uses, the thermal unit makes just what those before it take.
             thermal_mw = resources.thermal.nearest(-spare_mw)
-            thermal_cost = self._cost_at_zero + self._cost_per_mw * thermal_mw
+            thermal_cost = cost_at_zero + cost_per_mw * thermal_mw
             power_value = min(max(thermal_cost, first_unserved_value), last_served_value)
 
         thermal, ro, electrolyzer = resources.plant
-        ro_mw = taken_mw[RO]
-        electrolyzer_mw = taken_mw[ELECTROLYZER]
-        feed_m3_per_h = (
-            electrolyzer.hydrogen_kg_per_h(electrolyzer_mw) * electrolyzer.water_m3_per_kg
-        )
+        not_imported_mw, exported_mw, curtailed_mw, ro_mw, electrolyzer_mw = taken_mw
+        grid_mw = resources.import_mw - not_imported_mw - exported_mw
+        made_kg_per_h = electrolyzer.hydrogen_kg_per_h(electrolyzer_mw)
+        made_m3_per_h = thermal_mw * thermal.m3_per_mwh + ro_mw * ro.m3_per_mwh
+        water_m3_per_h = made_m3_per_h - made_kg_per_h * electrolyzer.water_m3_per_kg
         return Balance(
-            set_points=PerUnit(thermal_mw, ro_mw, electrolyzer_mw),
-            grid_mw=resources.import_mw - taken_mw[IMPORT_LESS] - taken_mw[EXPORT],
-            curtailed_mw=taken_mw[CURTAIL],
-            water_m3_per_h=thermal_mw * thermal.m3_per_mwh + ro_mw * ro.m3_per_mwh - feed_m3_per_h,
-            power_value=power_value,
-            marginal=marginal,
-            hydrogen_first=self._hydrogen_first,
+            thermal_mw,
+            ro_mw,
+            electrolyzer_mw,
+            grid_mw,
+            curtailed_mw,
+            water_m3_per_h,
+            power_value,
+            marginal,
+            self,
         )
-
-    def _thermal_mw(self, power_value: float) -> float:
-        """Return the paper's q_h(ρ) in plain floats, which are far quicker for one value."""
-        low_mw, high_mw = self._resources.thermal
-        margin = power_value - self._cost_at_zero
-        if margin <= self._cost_per_mw * low_mw + TIE / 2:
-            return low_mw
-        if margin >= self._cost_per_mw * high_mw:
-            return high_mw
-        return margin / self._cost_per_mw
 
 
 class _InsideThePlant(NamedTuple):

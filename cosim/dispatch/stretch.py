@@ -25,7 +25,7 @@ _SECOND_RISES = 5
 
 
 class Offers(NamedTuple):
-    """What the optimum depends on besides renewable output, for a plant without stores."""
+    """What the optimum depends on besides renewable output, for a plant whose stores are idle."""
 
     plant: Plant
     grid: GridQuote

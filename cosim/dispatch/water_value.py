@@ -5,6 +5,7 @@ power swap rank, so those values are known in advance. At a jump, the optimum is
 dispatches on its two sides.
 """
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
@@ -15,12 +16,12 @@ from cosim.dispatch.merit_order import THERMAL, Balance, MeritOrder, Resources
 from cosim.dispatch.theorem import TIE
 from cosim.market.pricing import value_steps
 from cosim.market.quotes import Quote
-from cosim.plant.units import PerUnit
 
 _ROUNDING_M3_PER_H = 1e-8
 _MOST_REFINEMENTS = 200
 # Water can be spilled, so it is never worth less than about nothing.
 _NEAR_ZERO = 1e-6
+_usual_order = lru_cache(4)(MeritOrder)
 
 
 class _DemandCurve(NamedTuple):
@@ -61,8 +62,7 @@ class WaterMarket:
         self._resources = resources
         curve = _demand_curve(quote, tank_m3_per_h)
         self._curve = curve
-        self._swap_values: list[float] | None = None
-        self._usual_order = MeritOrder(resources, curve.values[curve.usual_step])
+        self._usual_order = _usual_order(resources, curve.values[curve.usual_step])
         self.most_delivered_m3_per_h = curve.most_delivered_m3_per_h
 
     def clear(self, renewable_mw: float) -> Balance:
@@ -105,12 +105,10 @@ class WaterMarket:
         self, target_m3_per_h: float, renewable_mw: float, less: _Trial, more: _Trial | None
     ) -> Balance:
         """Make exactly the target, from a trial that makes less and perhaps one that makes more."""
-        if self._swap_values is None:
-            self._swap_values = _beside_swaps(self._resources)
         highest = more.value if more else inf
-        values = [value for value in self._swap_values if less.value < value < highest]
-        first = 0
-        last = len(values)
+        values = _beside_swaps(self._resources)
+        first = bisect_right(values, less.value)
+        last = bisect_left(values, highest)
         while first < last:
             middle = (first + last) // 2
             trial = self._try(values[middle], renewable_mw)
@@ -184,6 +182,7 @@ def _resolution(water_value: float) -> float:
     return 1e-9 + 1e-12 * water_value
 
 
+@lru_cache(4)
 def _beside_swaps(resources: Resources) -> list[float]:
     """List a water value on either side of each one at which two ranks swap."""
     # Each line gives the value of a MWh against the value of water, as an intercept and a slope.
@@ -206,16 +205,14 @@ def _beside_swaps(resources: Resources) -> list[float]:
 def _mix(less: Balance, more: Balance, target_m3_per_h: float) -> Balance:
     jump_m3_per_h = more.water_m3_per_h - less.water_m3_per_h
     share = min((target_m3_per_h - less.water_m3_per_h) / jump_m3_per_h, 1.0)
-
-    def between(start: float, end: float) -> float:
-        return start + share * (end - start)
-
     return Balance(
-        set_points=PerUnit(*map(between, less.set_points, more.set_points)),
-        grid_mw=between(less.grid_mw, more.grid_mw),
-        curtailed_mw=between(less.curtailed_mw, more.curtailed_mw),
-        water_m3_per_h=between(less.water_m3_per_h, more.water_m3_per_h),
-        power_value=between(less.power_value, more.power_value),
-        marginal=THERMAL,
-        hydrogen_first=more.hydrogen_first,
+        less.thermal_mw + share * (more.thermal_mw - less.thermal_mw),
+        less.ro_mw + share * (more.ro_mw - less.ro_mw),
+        less.electrolyzer_mw + share * (more.electrolyzer_mw - less.electrolyzer_mw),
+        less.grid_mw + share * (more.grid_mw - less.grid_mw),
+        less.curtailed_mw + share * (more.curtailed_mw - less.curtailed_mw),
+        less.water_m3_per_h + share * jump_m3_per_h,
+        less.power_value + share * (more.power_value - less.power_value),
+        THERMAL,
+        more.order,
     )

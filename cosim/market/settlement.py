@@ -77,15 +77,16 @@ class Settlement:
         fuel_cost, other_costs, start_cost
             What the plant spent in it on fuel, on running and wear, and on starts.
         """
+        penalties = self.hydrogen.penalty + self.water.penalty
         return Postings(
-            water_revenue=self.water.payment,
-            hydrogen_revenue=self.hydrogen.payment,
-            electricity_cost=-self.electricity_cost,
-            fuel_cost=-fuel_cost,
-            penalties=-(self.hydrogen.penalty + self.water.penalty),
-            other_costs=-other_costs,
-            hedges=self.hedge_income,
-            start_costs=-start_cost,
+            self.water.payment,
+            self.hydrogen.payment,
+            -self.electricity_cost,
+            -fuel_cost,
+            -penalties,
+            -other_costs,
+            self.hedge_income,
+            -start_cost,
         )
 
 

@@ -89,7 +89,8 @@ class Situation:
             An allowed state for each unit that has trains.
         """
         if self.trains is None:
-            return Running(self.plant, PerUnit._make(unit.min_mw for unit in self.plant.units))
+            thermal, ro, electrolyzer = self.plant
+            return Running(self.plant, PerUnit(thermal.min_mw, ro.min_mw, electrolyzer.min_mw))
         return running(self.plant, self.trains, trains)
 
     def at_order_pace(self) -> "Situation":

@@ -1,6 +1,15 @@
 """The units' ranges, and the plant within narrower ones."""
 
-from cosim.plant.units import FLOW_TOLERANCE, FuelCost, PerUnit, Plant, Range
+from cosim.plant.units import (
+    FLOW_TOLERANCE,
+    Electrolyzer,
+    FuelCost,
+    PerUnit,
+    Plant,
+    Range,
+    ReverseOsmosis,
+    Thermal,
+)
 
 
 def ranges_mw(plant: Plant) -> PerUnit[Range]:
@@ -30,18 +39,29 @@ def with_ranges(plant: Plant, ranges: PerUnit[Range]) -> Plant:
         Each unit's lowest and highest set point, in MW.
     """
     thermal, ro, electrolyzer = plant
+    # A unit with a ramp comes here in every row, and `_replace` takes several times as long.
     return Plant(
-        thermal=thermal._replace(
-            min_m3_per_h=ranges.thermal.low * thermal.m3_per_mwh,
-            max_m3_per_h=ranges.thermal.high * thermal.m3_per_mwh,
+        Thermal(
+            thermal.m3_per_mmbtu,
+            thermal.m3_per_mwh,
+            ranges.thermal.high * thermal.m3_per_mwh,
+            thermal.fuel_cost,
+            ranges.thermal.low * thermal.m3_per_mwh,
+            thermal.running_cost_per_m3,
         ),
-        ro=ro._replace(
-            min_m3_per_h=ranges.ro.low * ro.m3_per_mwh,
-            max_m3_per_h=ranges.ro.high * ro.m3_per_mwh,
+        ReverseOsmosis(
+            ro.m3_per_mwh,
+            ranges.ro.high * ro.m3_per_mwh,
+            ranges.ro.low * ro.m3_per_mwh,
+            ro.running_cost_per_m3,
         ),
-        electrolyzer=electrolyzer._replace(
-            min_mw=ranges.electrolyzer.low,
-            max_mw=ranges.electrolyzer.high,
+        Electrolyzer(
+            electrolyzer.kg_per_mwh,
+            electrolyzer.water_m3_per_kg,
+            ranges.electrolyzer.high,
+            ranges.electrolyzer.low,
+            electrolyzer.running_cost_per_kg,
+            electrolyzer.segments,
         ),
     )
 

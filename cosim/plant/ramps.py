@@ -77,6 +77,9 @@ class RampHeadroom:
         for unit, last_mw, headroom_mw in zip(
             plant.units, self._last_mw, self._headroom_mw, strict=True
         ):
+            if headroom_mw == inf:
+                ranges.append(Range(unit.min_mw, unit.max_mw))
+                continue
             allowed = Range(min(unit.min_mw, last_mw + headroom_mw), unit.max_mw)
             ranges.append(allowed.narrowed(last_mw - headroom_mw, last_mw + headroom_mw))
         return with_ranges(plant, PerUnit(*ranges))
@@ -93,6 +96,8 @@ class RampHeadroom:
         """
         before_mw = self._last_mw or set_points_mw
         for unit, ramp_mw_per_h in enumerate(self._ramps_mw_per_h):
+            if ramp_mw_per_h == inf:
+                continue
             moved_mw = abs(set_points_mw[unit] - before_mw[unit])
             left_mw = max(self._headroom_mw[unit] - moved_mw, 0.0)
             recovered_mw = left_mw + ramp_mw_per_h * hours

@@ -68,7 +68,9 @@ class Range(NamedTuple):
         value
             Any value, in the range's unit.
         """
-        return min(max(value, self.low), self.high)
+        low, high = self
+        at_least_low = low if value < low else value
+        return high if at_least_low > high else at_least_low
 
     def narrowed(self, low: float, high: float) -> "Range":
         """Return the part of this range between two values, or else its nearest end.

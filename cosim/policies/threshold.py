@@ -66,7 +66,7 @@ def threshold_dispatches(situation: Situation) -> Dispatch:
     Parameters
     ----------
     situation
-        What a plant without stores, trains or orders faces, by row.
+        What a plant without trains or orders faces, by row.
     """
     quotes = (situation.grid, situation.water, situation.hydrogen)
     offers = Offers(situation.plant, *quotes, situation.auxiliary_mw)

@@ -122,13 +122,14 @@ def effect_of(episodes: Iterable[Episode], key: str, edges_s: Seconds) -> Effect
         return None
     starts_s = edges_s[:-1]
     effect = Effect(scale=np.ones(len(starts_s)), add=np.zeros(len(starts_s)))
+    middles_s = (starts_s + edges_s[1:]) / 2
     for episode in acting:
-        first, stop = np.searchsorted(starts_s, (episode.start_s, episode.end_s))
-        strength = _strength(episode, edges_s[first : stop + 1])
-        scale = 1 + strength * (episode.scale - 1)
-        effect.scale[first:stop] *= scale
-        # It scales what earlier episodes added, too.
-        effect.add[first:stop] = effect.add[first:stop] * scale + strength * episode.add
+        times_s = (episode.start_s, episode.fade_from_s, episode.end_s)
+        first, first_fading, stop = starts_s.searchsorted(times_s).tolist()
+        _apply(episode, effect, slice(first, first_fading), strength=1.0)
+        if first_fading < stop:
+            share_of_fade_left = (episode.end_s - middles_s[first_fading:stop]) / episode.fade_s
+            _apply(episode, effect, slice(first_fading, stop), share_of_fade_left)
     return effect
 
 
@@ -158,10 +159,12 @@ def times_of(trucks: Iterable[Truck]) -> Seconds:
     return np.array([truck.time_s for truck in trucks], dtype=np.int64)
 
 
-def _strength(episode: Episode, edges_s: Seconds) -> Floats | float:
-    """Return an episode's mean strength, from 0 to 1, in each span that it covers."""
-    if episode.fade_s <= 0:
-        return 1.0
-    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
-    share_of_fade_left: Floats = (episode.end_s - middles_s) / episode.fade_s
-    return np.minimum(share_of_fade_left, 1.0)
+def _apply(episode: Episode, effect: Effect, spans: slice, strength: Floats | float) -> None:
+    """Add an episode to an effect, at its mean strength in each of some spans, from 0 to 1."""
+    if episode.scale != 1:
+        scale = 1 + strength * (episode.scale - 1)
+        effect.scale[spans] *= scale
+        # It scales what earlier episodes added, too.
+        effect.add[spans] *= scale
+    if episode.add:
+        effect.add[spans] += strength * episode.add

@@ -73,6 +73,16 @@ class Clock:
         delay_s = time_s - self._env.now
         return _Alarm(self._env, delay_s if delay_s > 0 else 0, order)
 
+    def is_clear_through(self, time_s: int) -> bool:
+        """Tell whether a process may go on to an instant without waiting: nothing else is due.
+
+        Parameters
+        ----------
+        time_s
+            The instant, in UTC seconds.
+        """
+        return time_s <= self.through_s and time_s < self._env.peek()
+
     def run_through(self, time_s: int) -> None:
         """Let everything happen up to and including an instant.
 

@@ -98,9 +98,10 @@ def checked_dispatch(plant: PlantAgent, situation: Situation) -> Dispatch:
         )
     # The policy may have worked on other minimums than the plant's own.
     minimums_mw = situation.running(dispatch.trains).minimums_mw
-    return dispatch._replace(
-        below_minimum_mw=short_of_minimums_mw(minimums_mw, dispatch.set_points)
-    )
+    below_mw = short_of_minimums_mw(minimums_mw, dispatch.set_points)
+    if below_mw == dispatch.below_minimum_mw:
+        return dispatch
+    return dispatch._replace(below_minimum_mw=below_mw)
 
 
 def _faults(dispatch: Dispatch, situation: Situation) -> list[str]:

@@ -45,7 +45,8 @@ class Processes:
         may_stretch = can_trade_stretches(parties)
         intervals = rows.intervals_from(0)
         while interval := next(intervals, None):
-            yield clock.at(interval.start_s, Order.TRADE)
+            if not clock.is_clear_through(interval.start_s):
+                yield clock.at(interval.start_s, Order.TRADE)
             stretch = rows.stretch_from(interval.row, clock.through_s) if may_stretch else None
             # Between steps, a user may have changed the agents.
             if stretch and can_trade_stretches(parties):

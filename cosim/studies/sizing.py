@@ -11,7 +11,7 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.finance.lifetime import Lifetime
 from cosim.results.result import write_scenario
-from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.loading import Source, load_scenario, overridden
 from cosim.scenario.schema import ASSET_TABLES, Scenario
 from cosim.simulation.model import Progress
 from cosim.studies.appraisal import FIRST_YEAR, Appraisal, appraise, finance_of
@@ -238,7 +238,8 @@ class _Trials:
         sizes = tuple(axis.value(share) for axis, share in zip(self._axes, shares, strict=True))
         if sizes not in self.npvs:
             overrides = {axis.key: value for axis, value in zip(self._axes, sizes, strict=True)}
-            self.npvs[sizes] = Lifetime(load_scenario(self._scenario, overrides), self._files).npv()
+            scenario = overridden(self._scenario, overrides, self._files)
+            self.npvs[sizes] = Lifetime(scenario, self._files).npv()
             self._report(len(self.npvs))
         return self.npvs[sizes]
 

@@ -6,7 +6,17 @@ from random import Random
 import numpy as np
 import pytest
 
-from cosim import Block, Electrolyzer, FuelCost, GridQuote, Plant, Quote, ReverseOsmosis, Thermal
+from cosim import (
+    Block,
+    Electrolyzer,
+    FuelCost,
+    GridQuote,
+    Plant,
+    Quote,
+    ReverseOsmosis,
+    Thermal,
+    optimal_dispatch,
+)
 from cosim.dispatch.optimum import Optimum
 from cosim.dispatch.stretch import Offers, dispatch_stretch
 from cosim.market.dispatch import IDLE
@@ -75,3 +85,9 @@ def test_each_row_is_the_merit_orders(seed):
         optimum = Optimum(plant, grid, water, hydrogen, IDLE, auxiliary_mw)
         expected = optimum.at(renewable_mw[row].item())
         assert one_row(found, row)[:-1] == pytest.approx(expected[:-1], abs=1e-6), row
+
+
+def test_a_grid_may_list_its_blocks():
+    plant = Plant(ro=ReverseOsmosis(m3_per_mwh=200, max_m3_per_h=8000))
+    grid = GridQuote(80, 40, import_blocks=[Block(above=10, add=50)])
+    assert optimal_dispatch(plant, 0.0, grid, Quote(0.5)).grid_mw == pytest.approx(10)

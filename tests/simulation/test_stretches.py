@@ -34,8 +34,6 @@ def without_carry_over(seed, folder):
     start, zone = random.choice(STARTS)
     tables["time"] = {"start": start, "timezone": zone, "duration": duration, "step": step}
     plant = tables["plant"]
-    for store in "battery", "water_tank", "hydrogen_tank":
-        plant.pop(store, None)
     for unit in UNITS:
         plant.get(unit, {}).pop("ramp_mw_per_h", None)
     plant |= {"policy": "threshold"} | dice.some(auxiliary_mw=dice.flow(0, 4))
@@ -130,7 +128,7 @@ def test_only_the_rows_at_a_limit_go_to_the_merit_order(counts):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"plant.battery": {"capacity_mwh": 10}},
+        {"plant.battery": {"capacity_mwh": 10}, "plant.policy": "lookahead"},
         {"plant.ro.ramp_mw_per_h": 5},
         {"plant.ro.commitment.count": 4},
         {"water.reservoir": {"capacity_m3": 1e5, "demand_m3_per_h": 3000}},
@@ -139,7 +137,7 @@ def test_only_the_rows_at_a_limit_go_to_the_merit_order(counts):
     ids=lambda changes: next(iter(changes)),
 )
 def test_what_carries_over_goes_row_by_row(changes, counts):
-    changes = changes | {"time.duration": "4d", "plant.policy": "threshold"}
+    changes = {"time.duration": "4d", "plant.policy": "threshold"} | changes
     cosim.run(cosim.load_scenario("paper-a", changes))
     assert counts["single"] == 96
 
