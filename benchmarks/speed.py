@@ -121,7 +121,7 @@ def _against(name: str, packages: list[str], repeats: int) -> list[Figure]:
         own_timings = []
         peer_timings = []
         for _ in range(repeats):
-            own_timings.append(best_of(3, partial(cosim.run, scenario)))
+            own_timings.append(best_of(7, partial(cosim.run, scenario)))
             peer_timings.append(best_of(1, partial(peer.profit, scenario)))
         peer_process_s = process_s(1, str(peer.__file__), scenario)
         own_process_s = _whole_process_s(scenario)

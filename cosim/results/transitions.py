@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cosim.dispatch.optimum import Optimum
 from cosim.dispatch.stretch import Offers, dispatch_stretch
-from cosim.market.stretch import Bools, ByRow, Indices, differs, each_row, picked
+from cosim.market.stretch import Bools, ByRow, Indices, differs, each_row, joined, picked
 from cosim.plant.units import UNITS
 from cosim.results.factors import FACTORS, Factor, Terms, Transition, changed_factors, terms_of
 from cosim.timebase import Floats
@@ -68,15 +68,30 @@ class Transitions(Protocol):
         """
 
 
-class RoundTransitions(Transitions):
-    """Transitions that were kept one by one.
+def of_rounds(transitions: list[Transition]) -> Transitions:
+    """Gather transitions that were kept one by one.
 
     Parameters
     ----------
     transitions
         Each with its two rows.
     """
+    return _RoundTransitions(transitions)
 
+
+def of_stretches(messages: list[Transition]) -> Transitions:
+    """Gather the transitions within stretches.
+
+    Parameters
+    ----------
+    messages
+        For each stretch, all its transitions as one message.
+    """
+    counts = [np.size(message.after.dispatch.region) for message in messages]
+    return _StretchTransitions(joined(messages, counts))
+
+
+class _RoundTransitions(Transitions):
     def __init__(self, transitions: list[Transition]) -> None:
         self._transitions = transitions
         self._old = [terms_of(each.before) for each in transitions]
@@ -87,10 +102,10 @@ class RoundTransitions(Transitions):
             for factor in factors:
                 self.changed[factor][number] = True
 
-    def column(self, path: str) -> NDArray[Any]:  # noqa: D102
+    def column(self, path: str) -> NDArray[Any]:
         return np.array(list(map(attrgetter(path), self._transitions)))
 
-    def redispatch(  # noqa: D102
+    def redispatch(
         self, which: Indices, factors: Sequence[Factor], renewable_mw: Floats
     ) -> Outcomes:
         found = Outcomes(region=[], hydrogen_first=[])
@@ -103,7 +118,7 @@ class RoundTransitions(Transitions):
             found.hydrogen_first.append(dispatch.hydrogen_first)
         return found
 
-    def moves(self, which: Indices, factor: Factor) -> list[str]:  # noqa: D102
+    def moves(self, which: Indices, factor: Factor) -> list[str]:
         return [self._move(number, factor) for number in which.tolist()]
 
     def _move(self, number: int, factor: Factor) -> str:
@@ -116,15 +131,7 @@ class RoundTransitions(Transitions):
         return factor.move_between(self._old[number], self._new[number])
 
 
-class StretchTransitions(Transitions):
-    """Transitions within stretches.
-
-    Parameters
-    ----------
-    transitions
-        All of them as one message.
-    """
-
+class _StretchTransitions(Transitions):
     def __init__(self, transitions: Transition) -> None:
         self._transitions = transitions
         self._count = np.size(transitions.after.dispatch.region)
@@ -135,10 +142,10 @@ class StretchTransitions(Transitions):
             has_changed = differs(factor.values_in(self._old), factor.values_in(self._new))
             self.changed[factor] = np.full(self._count, has_changed)
 
-    def column(self, path: str) -> NDArray[Any]:  # noqa: D102
+    def column(self, path: str) -> NDArray[Any]:
         return np.full(self._count, attrgetter(path)(self._transitions))
 
-    def redispatch(  # noqa: D102
+    def redispatch(
         self, which: Indices, factors: Sequence[Factor], renewable_mw: Floats
     ) -> Outcomes:
         terms = self._old
@@ -148,7 +155,7 @@ class StretchTransitions(Transitions):
         dispatch = dispatch_stretch(picked(offers, which), renewable_mw)
         return Outcomes(dispatch.region, dispatch.hydrogen_first)
 
-    def moves(self, which: Indices, factor: Factor) -> list[str]:  # noqa: D102
+    def moves(self, which: Indices, factor: Factor) -> list[str]:
         before = each_row(picked(factor.leading_in(self._old), which))
         after = each_row(picked(factor.leading_in(self._new), which))
         return list(islice(map(factor.move_in_words, before, after), len(which)))

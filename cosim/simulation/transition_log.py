@@ -6,13 +6,13 @@ from operator import attrgetter
 import numpy as np
 
 from cosim.market.row import Row
-from cosim.market.stretch import joined, picked
+from cosim.market.stretch import picked
 from cosim.plant.units import UNITS
 from cosim.results.causes import explain
 from cosim.results.factors import Explanation, Side, Transition
 from cosim.results.in_force import with_episodes
 from cosim.results.train_causes import explain_trains
-from cosim.results.transitions import RoundTransitions, StretchTransitions, Transitions
+from cosim.results.transitions import Transitions, of_rounds, of_stretches
 from cosim.scenario.inputs import Inputs
 
 
@@ -86,10 +86,9 @@ class TransitionLog:
 
     def _batches(self) -> Iterator[Transitions]:
         if self._of_rounds:
-            yield RoundTransitions(self._of_rounds)
+            yield of_rounds(self._of_rounds)
         if self._of_stretches:
-            counts = [np.size(each.after.dispatch.region) for each in self._of_stretches]
-            yield StretchTransitions(joined(self._of_stretches, counts))
+            yield of_stretches(self._of_stretches)
 
     def _of_trains(self, *, is_threshold_policy: bool) -> Iterator[Explanation]:
         with_trains = [each for each in self._of_rounds if each.after.situation.trains]

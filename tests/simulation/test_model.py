@@ -206,3 +206,9 @@ def test_stored_power_carries_the_co2_of_what_the_battery_held_then(is_sun_first
     summary = cosim.run(given, policy=ByTheHour()).summary
     assert (summary["hydrogen_kg"], summary["import_mwh"]) == (100, 10)
     assert summary["carbon"]["hydrogen_kg_co2_per_kg"] == pytest.approx(kg_per_kg)
+
+
+def test_a_cause_names_ten_of_the_shocks_in_force_and_counts_the_rest():
+    shocks = [{"target": "water.price", "start": "0h", "add": 1e-4} for _ in range(13)]
+    named = " and ".join(f"shock 'shock {number}'" for number in range(1, 11))
+    assert causes(run("paper-a", shocks=shocks))["09:00"].endswith(f"(during {named} and 3 more)")

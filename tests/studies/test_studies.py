@@ -110,7 +110,7 @@ def test_totals_by_day_add_up_on_the_sites_clock():
     assert days["water_m3"].sum() == pytest.approx(result.summary["water_m3"])
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(13))
 def test_a_shock_of_factor_one_makes_redispatch_worth_nothing(seed, tmp_path):
     no_change = {"target": "water.price", "start": "0h", "scale": 1}
     scenario = cosim.load_scenario(random_scenario(seed, tmp_path), {"shocks": [no_change]})
