@@ -168,6 +168,9 @@ def _read_layers(files: Files, path: Path, extended_by: list[Path]) -> list[_Lay
         keys = "extends or tariff" if base_name else "tariff"
         raise InputError(f"{path}: {keys}: {error}") from None
     base_layers = _read_layers(files, base_path, extended_by=[*extended_by, path])
+    for base_layer in base_layers:
+        # It tells of the other plant, and would mislead a reader of this one's pages.
+        base_layer.data.pop("description", None)
     return [*base_layers, layer]
 
 

@@ -205,6 +205,8 @@ class Scenario(Table):
 
     name: Name
     """Names the report and the output folder; by default the file's name."""
+    description: Annotated[str, Field(max_length=2000)] | None = None
+    """A sentence or two that open each page. A file does not inherit it through `extends`."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     """Fixes every random draw."""
     currency: Name = "USD"
