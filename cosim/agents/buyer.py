@@ -56,14 +56,8 @@ class BuyerAgent(Trader):
         self.order_book = _order_book(inputs, good, terms.order) if terms.order else None
         self._months = calendar_months(inputs.window) if terms.contract else []
 
-        self._price = self._signal(good.price_key)
-        self._minimum = self._signal(good.minimum_key)
-        self._maximum = self._signal(good.maximum_key)
-        self._demand = self._signal(good.demand_key)
-        self._terms_change = self._rows_that_change(
-            [good.price_key, good.minimum_key, good.maximum_key]
-        )
         self._last_quote: Quote | None = None
+        self.read_signals()
 
         self.level = terms.stock.initial if terms.stock else 0.0
         self.unmet = 0.0
@@ -80,6 +74,17 @@ class BuyerAgent(Trader):
     def trades_stretches(self) -> bool:
         """Whether no delivery can change a later quote, as one into a stock or an order does."""
         return not (self._stock or self.order_book)
+
+    def read_signals(self) -> None:
+        """Take up the run's signals: at the start, and again when one is changed."""
+        good = self._good
+        self._price = self._signal(good.price_key)
+        self._minimum = self._signal(good.minimum_key)
+        self._maximum = self._signal(good.maximum_key)
+        self._demand = self._signal(good.demand_key)
+        self._terms_change = self._rows_that_change(
+            [good.price_key, good.minimum_key, good.maximum_key]
+        )
 
     def quote(self, interval: Interval) -> Quote:
         """Return the terms on which the plant may deliver.

@@ -16,7 +16,7 @@ from cosim.scenario.forecasting.outlook import Outlook
 from cosim.scenario.hedges import hedge_payments
 from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, Inputs
 from cosim.scenario.markets import as_blocks
-from cosim.scenario.rates import billing_of, largest_flow_mw, rate_scale
+from cosim.scenario.rates import adjustment_of, billing_of, largest_flow_mw, rate_scale
 from cosim.tariffs.billing import Bill
 from cosim.tariffs.meter import Meter
 from cosim.tariffs.quoting import RateChange, export_curve, import_curve
@@ -57,14 +57,6 @@ class GridAgent(Trader):
         self._import_blocks = as_blocks(inputs.scenario.grid.import_blocks)
         self._export_blocks = as_blocks(inputs.scenario.grid.export_blocks)
 
-        # With a tariff, the two prices hold only what is added to its rates.
-        self._import_price = self._signal(IMPORT_PRICE)
-        self._export_price = self._signal(EXPORT_PRICE)
-        self._max_import_mw = self._signal(_MAX_IMPORT)
-        self._max_export_mw = self._signal(_MAX_EXPORT)
-        self._terms_change = self._rows_that_change(
-            [IMPORT_PRICE, EXPORT_PRICE, _MAX_IMPORT, _MAX_EXPORT]
-        )
         self._last_quote: GridQuote | None = None
 
         self.billing = billing_of(inputs) if inputs.tariff_file else None
@@ -73,13 +65,10 @@ class GridAgent(Trader):
         self._unsettled_quotes: dict[int, GridQuote] = {}
         if self.billing:
             self._meter = Meter(self.billing)
-            self._buy_scale = by_row(self.billing.buy.scale)
-            self._sell_scale = by_row(self.billing.sell.scale)
             self._hours_left = by_row(self.billing.timeline.hours_left_in_step())
-            self._largest_flow_mw = largest_flow_mw(inputs)
         self._may_export = self.billing is None or self.billing.tariff.export_rule != "none"
         self._paid_this_month = 0.0
-        self._hedge_payments = by_row(hedge_payments(inputs)) if inputs.scenario.grid.hedges else ()
+        self.read_signals()
 
     @property
     def bills(self) -> list[Bill]:
@@ -95,6 +84,25 @@ class GridAgent(Trader):
     def trades_stretches(self) -> bool:
         """Whether no flow can change a later quote, as one under tiers or netting does."""
         return self.billing is None or self.billing.tariff.has_set_rates
+
+    def read_signals(self) -> None:
+        """Take up the run's signals: at the start, and again when one is changed."""
+        inputs = self._inputs
+        # With a tariff, the two prices hold only what is added to its rates.
+        self._import_price = self._signal(IMPORT_PRICE)
+        self._export_price = self._signal(EXPORT_PRICE)
+        self._max_import_mw = self._signal(_MAX_IMPORT)
+        self._max_export_mw = self._signal(_MAX_EXPORT)
+        self._terms_change = self._rows_that_change(
+            [IMPORT_PRICE, EXPORT_PRICE, _MAX_IMPORT, _MAX_EXPORT]
+        )
+        if self.billing:
+            self.billing.buy = adjustment_of(inputs, IMPORT_PRICE)
+            self.billing.sell = adjustment_of(inputs, EXPORT_PRICE)
+            self._buy_scale = by_row(self.billing.buy.scale)
+            self._sell_scale = by_row(self.billing.sell.scale)
+            self._largest_flow_mw = largest_flow_mw(inputs)
+        self._hedge_payments = by_row(hedge_payments(inputs)) if inputs.scenario.grid.hedges else ()
 
     def quote(self, interval: Interval) -> GridQuote:
         """Return the terms on which the plant may import and export.

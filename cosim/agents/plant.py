@@ -80,12 +80,7 @@ class PlantAgent(Trader):
         self._trains = PlantTrains(self.equipment) if any(self.equipment.commitments) else None
         self.start_fuel_mmbtu_per_h = 0.0
 
-        availability_keys = [unit.availability_key for unit in UNITS]
-        self._renewable_mw = self._signal(RENEWABLES)
-        self._auxiliary_mw = self._signal(AUXILIARY)
-        self._fuel_price_factor = self._signal(_FUEL_PRICE_FACTOR, otherwise=1.0)
-        self._availabilities = [self._signal(key, otherwise=1.0) for key in availability_keys]
-        self._units_change = self._rows_that_change([_FUEL_PRICE_FACTOR, *availability_keys])
+        self.read_signals()
         self._derate_units(row=0)
 
     @property
@@ -93,6 +88,15 @@ class PlantAgent(Trader):
         """Whether no row can change a later one, as a ramp, a train or a plan would."""
         # The threshold policy leaves stores idle.
         return type(self.policy) is Policy and not (self._ramp_headroom or self._trains)
+
+    def read_signals(self) -> None:
+        """Take up the run's signals: at the start, and again when one is changed."""
+        availability_keys = [unit.availability_key for unit in UNITS]
+        self._renewable_mw = self._signal(RENEWABLES)
+        self._auxiliary_mw = self._signal(AUXILIARY)
+        self._fuel_price_factor = self._signal(_FUEL_PRICE_FACTOR, otherwise=1.0)
+        self._availabilities = [self._signal(key, otherwise=1.0) for key in availability_keys]
+        self._units_change = self._rows_that_change([_FUEL_PRICE_FACTOR, *availability_keys])
 
     def dispatch(self, situation: Situation) -> Dispatch:
         """Return the plant's answer to the quotes.

@@ -131,6 +131,17 @@ class Inputs:
         """
         return effect_of(self.episodes, key, self.edges_s)
 
+    def adopt(self, scenario: Scenario) -> None:
+        """Become the inputs of the same scenario with a further shock, which splits no row.
+
+        Parameters
+        ----------
+        scenario
+            That scenario.
+        """
+        # In place, since the agents, the log and the processes of a run all hold this object.
+        vars(self).update(vars(Inputs(scenario, self.files, self.edges_s)))
+
     def part_columns(self) -> dict[str, Floats]:
         """Return each row's solar and wind power in MW. Noise and shocks on the sum are shared."""
         parts_mw = {part.column: self._part_mw(part) for part in self.renewable_parts}

@@ -31,8 +31,8 @@ def billing_of(inputs: Inputs) -> Billing:
     return Billing(
         tariff,
         reused(inputs.files, "timeline", (tariff, inputs.window, edge_hashes), lay_out),
-        buy=_adjustment(inputs, IMPORT_PRICE),
-        sell=_adjustment(inputs, EXPORT_PRICE),
+        buy=adjustment_of(inputs, IMPORT_PRICE),
+        sell=adjustment_of(inputs, EXPORT_PRICE),
     )
 
 
@@ -72,7 +72,14 @@ def largest_flow_mw(inputs: Inputs) -> float:
     return float(units_mw + battery_mw + auxiliary_mw + inputs.signals[RENEWABLES].max())
 
 
-def _adjustment(inputs: Inputs, key: str) -> Adjustment:
+def adjustment_of(inputs: Inputs, key: str) -> Adjustment:
+    """Return what changes the tariff's own rate in each row.
+
+    Parameters
+    ----------
+    inputs, key
+        As for `rate_scale`.
+    """
     row_count = len(inputs.edges_s) - 1
     scale = rate_scale(inputs, key, inputs.effect(key))
     # With a tariff, a grid price signal holds only what is added to the tariff's rate.

@@ -37,7 +37,8 @@ class RunAdviser:
     def __init__(self, inputs: Inputs, parties: Parties, *, is_all_seeing: bool) -> None:
         self._inputs = inputs
         self._parties = parties
-        self._forecaster = Forecaster(inputs, is_all_seeing=is_all_seeing)
+        self._is_all_seeing = is_all_seeing
+        self.read_signals()
         run_s = inputs.window.end_s - inputs.window.start_s
         self._horizon_s = run_s if is_all_seeing else inputs.scenario.plant.lookahead.horizon
         self._terms = {good: inputs.scenario.buyer_terms(good) for good in GOODS}
@@ -63,6 +64,10 @@ class RunAdviser:
             water=self._terms[WATER].links_rows,
             hydrogen=self._terms[HYDROGEN].links_rows,
         )
+
+    def read_signals(self) -> None:
+        """Take up the run's signals and episodes: at the start, and again when one is changed."""
+        self._forecaster = Forecaster(self._inputs, is_all_seeing=self._is_all_seeing)
 
     def forecast(self, now_s: int) -> Forecast:
         """Return what is known now, as far as today's choices bind.

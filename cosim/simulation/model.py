@@ -1,35 +1,44 @@
 """The co-simulation: four Mesa agents on one SimPy clock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import count, takewhile
 from math import inf
+from numbers import Real
 from typing import Any
 
 import mesa
+import numpy as np
 
 from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
 from cosim.agents.plant import PlantAgent
+from cosim.agents.trader import Trader
 from cosim.errors import InputError
 from cosim.market.goods import HYDROGEN, WATER
 from cosim.policies.lookahead import Foresight, Lookahead
 from cosim.policies.threshold import Policy
 from cosim.results.result import Result, bill_table
 from cosim.scenario.inputs import Inputs
-from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.loading import Source, load_scenario, overridden
+from cosim.scenario.occurrences import shock_episodes
 from cosim.scenario.plant import PLANNING_POLICIES, POLICIES
 from cosim.simulation.adviser import RunAdviser
 from cosim.simulation.clock import Clock
+from cosim.simulation.collector import data_collector
 from cosim.simulation.logger import Logger
 from cosim.simulation.plugins import OWN_AGENTS, agent_classes, policy_class
 from cosim.simulation.processes import Processes
 from cosim.simulation.round import can_trade_stretches
 from cosim.simulation.summary import summary_of
+from cosim.timebase import HOUR_S, clock_text, duration_text
 
 Progress = Callable[[int, int], None]
 # How many steps pass between reports of progress: in stretches, row by row, and with plans.
 _STRETCHED_STEPS = 20_000
 _THRESHOLD_STEPS = 2000
 _PLANNED_STEPS = 200
+# A seed below this has no more than the 15 digits that a spreadsheet keeps.
+_SEEDS = 2**48
 
 
 class CoSimulation(mesa.Model):  # type: ignore[misc]
@@ -44,13 +53,21 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         A path, a bundled example's name, or a scenario from `load_scenario`.
     policy
         Replaces the scenario's policy.
+    rng
+        Replaces the scenario's seed: a whole number, or a NumPy generator that draws one.
+    **overrides
+        Values by dotted key, as for `load_scenario`, such as ``seed=3``. `mesa.batch_run` varies
+        them by name.
 
     Attributes
     ----------
     plant, grid, water_utility, hydrogen_buyer
         The agents.
     running
-        Whether any market interval is left.
+        Whether any market interval is left. Set it to False to end the run after this step.
+    datacollector
+        After each step: the ``profit`` and the ``hours`` so far, whether the run ``is_finished``,
+        and the plant's last ``mode``, ``grid_mw``, ``water_m3_per_h`` and ``hydrogen_kg_per_h``.
 
     Examples
     --------
@@ -61,24 +78,130 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
     ('export', 12)
     """
 
-    def __init__(self, scenario: Source | Inputs, policy: Policy | None = None) -> None:
-        inputs = scenario if isinstance(scenario, Inputs) else Inputs(load_scenario(scenario))
+    def __init__(
+        self,
+        scenario: Source | Inputs,
+        policy: Policy | None = None,
+        *,
+        rng: Any = None,
+        **overrides: Any,
+    ) -> None:
+        if isinstance(scenario, Inputs):
+            inputs = scenario
+        else:
+            inputs = Inputs(load_scenario(scenario, _with_seed(overrides, rng)))
         self._inputs = inputs
+        self._agent_ids = count(1)
         super().__init__(rng=inputs.scenario.seed)
         has_plan = policy is None and inputs.scenario.plant.policy_name in PLANNING_POLICIES
         self.logger = Logger(inputs, has_plan=has_plan)
+        self._adviser: RunAdviser | None = None
         try:
             self._add_agents(policy)
         except InputError as error:
             raise InputError(f"{inputs.scenario.source}: {error}") from None
+        # A subclass may put a collector of its own in `datacollector`, and then fills it itself.
+        self._collector = data_collector()
+        self.datacollector = self._collector
         self.running = True
         self._steps_done = 0
         self._clock = Clock(inputs.window.start_s)
-        self._start_processes()
+        self._processes = Processes(self._clock, inputs, self, self.logger)
+        self._processes.start_all()
+
+    @property
+    def hours_done(self) -> float:
+        """The time that has been simulated."""
+        return (self._now_s - self._inputs.window.start_s) / HOUR_S
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether the run has reached the scenario's end."""
+        return self._now_s == self._inputs.window.end_s
 
     def step(self) -> None:
         """Advance one market interval, with any events inside it."""
-        self._advance(steps=1)
+        if self.running:
+            self._advance(steps=1)
+            self._collector.collect(self)
+
+    def set(self, key: str, value: float) -> None:
+        """Change a signal from now to the end of the run. To the plant it is a surprise.
+
+        It becomes a shock in the result's scenario, which so repeats the run.
+
+        Parameters
+        ----------
+        key
+            A signal's dotted key, such as ``hydrogen.price`` or ``plant.ro.availability``.
+        value
+            Its new value, in its own unit.
+
+        Raises
+        ------
+        InputError
+            If there is no such signal, the value is out of its range, or the run is over.
+
+        Examples
+        --------
+        >>> model = CoSimulation("paper-b")
+        >>> for _ in range(8):
+        ...     model.step()
+        >>> model.set("hydrogen.price", 9.0)
+        >>> model.step()
+        >>> model.result().transitions["cause"].iloc[-1].partition(":")[0]
+        "shock 'hydrogen.price set to 9' began"
+        """
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise InputError(f"{key} cannot be set to a {type(value).__name__}. Give a number.")
+        self.add_shock({"name": f"{key} set to {value:g}", "target": key, "set": float(value)})
+
+    def add_shock(self, shock: Mapping[str, Any], steps: int | None = None) -> None:
+        """Begin an unannounced shock with the next step.
+
+        Parameters
+        ----------
+        shock
+            Its ``name``, its ``target``, and one of ``scale``, ``add`` and ``set``.
+        steps
+            How many steps it lasts; by default all that are left.
+        """
+        inputs = self._inputs
+        if self.is_finished:
+            raise InputError("The run is over, so nothing can be changed. Make a new model.")
+        if isinstance(self.plant.policy, Foresight):
+            raise InputError(
+                "foresight knows the whole run in advance, so nothing can surprise it. "
+                'Set plant.policy = "lookahead".'
+            )
+        times = {"start": duration_text(self._now_s - inputs.window.start_s)}
+        if steps is not None and self._steps_done + steps < len(inputs.step_edges_s):
+            end_s = int(inputs.step_edges_s[self._steps_done + steps])
+            times["duration"] = duration_text(end_s - self._now_s)
+        shocks = [*inputs.scenario.model_dump(exclude_none=True)["shocks"], {**shock, **times}]
+        inputs.adopt(overridden(inputs.scenario, {"shocks": shocks}, inputs.files))
+
+        for reader in self.plant, self.grid, self.water_utility, self.hydrogen_buyer, self._adviser:
+            if reader:
+                reader.read_signals()
+        self.logger.warnings += [
+            each for each in inputs.warnings if each not in self.logger.warnings
+        ]
+        (episode,) = shock_episodes(inputs.scenario.shocks[-1], inputs.window)
+        self._clock.start(self._processes.episode(episode))
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        """Add an agent to the model, as Mesa does when one is made.
+
+        Parameters
+        ----------
+        agent
+            Any Mesa agent.
+        """
+        # Mesa 3.3 numbers agents through a table that would keep every model alive.
+        if getattr(mesa.Agent, "_ids", {}).pop(self, None):
+            agent.unique_id = next(self._agent_ids)
+        super().register_agent(agent)
 
     def result(self) -> Result:
         """Return the intervals simulated so far."""
@@ -88,7 +211,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         timeseries = self.logger.timeseries(columns)
         return Result(
             scenario=self._inputs.scenario,
-            timeseries=timeseries.copy() if self.running else timeseries,
+            timeseries=timeseries if self.is_finished else timeseries.copy(),
             transitions=self.logger.transition_table(is_threshold_policy=self._is_threshold_policy),
             events=self.logger.event_table(columns),
             bills=bill_table(self.grid.bills) if self._inputs.tariff_file else None,
@@ -107,15 +230,24 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         progress
             Called now and then with the steps done and their total.
         """
-        # Mesa 3.3 keeps every model alive through this table, so a sweep would never free one.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
         steps = _THRESHOLD_STEPS if self._is_threshold_policy else _PLANNED_STEPS
         if can_trade_stretches(self):
             steps = _STRETCHED_STEPS
         while self.running:
-            self._advance(steps)
+            if self.users_agents:
+                # A user's agent may read Mesa's count of steps, and may end the run.
+                for _ in takewhile(lambda _: self.running, range(steps)):
+                    self.step()
+            else:
+                self._advance(steps)
             if progress:
                 progress(self._steps_done, len(self._inputs.step_edges_s) - 1)
+        if not self.is_finished:
+            when = clock_text(self._now_s, self._inputs.window.zone)
+            self.logger.warnings.append(
+                f"An agent ended the run early, at {when}. The totals cover only the time until "
+                "then, and hold no bill or contract payment that was not yet due."
+            )
 
     def run_through(self, time_s: int) -> None:
         """Let everything happen up to and including an instant, which may lie inside a step.
@@ -131,15 +263,16 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             self.running = False
             raise
 
+    @property
+    def _now_s(self) -> int:
+        """The end of the last step that was begun, in UTC seconds."""
+        return int(self._inputs.step_edges_s[self._steps_done])
+
     def _advance(self, steps: int) -> None:
-        edges_s = self._inputs.step_edges_s
-        if self.running:
-            self._steps_done = min(self._steps_done + steps, len(edges_s) - 1)
-            self.running = self._steps_done < len(edges_s) - 1
+        self._steps_done = min(self._steps_done + steps, len(self._inputs.step_edges_s) - 1)
+        self.running = not self.is_finished
         # What happens at a step's end belongs to the next step, unless there is none.
-        end_s = int(edges_s[self._steps_done])
-        is_last = self._steps_done == len(edges_s) - 1
-        self.run_through(end_s if is_last else end_s - 1)
+        self.run_through(self._now_s if self.is_finished else self._now_s - 1)
 
     def _add_agents(self, policy: Policy | None) -> None:
         inputs = self._inputs
@@ -150,7 +283,13 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         self.hydrogen_buyer: BuyerAgent = classes.hydrogen(self, inputs, HYDROGEN)
         self.plant.policy = policy or self._scenario_policy()
         has_user_policy = bool(policy) or inputs.scenario.plant.policy_name not in POLICIES
-        self.has_user_code = has_user_policy or classes != OWN_AGENTS
+        agents = (self.plant, self.grid, self.water_utility, self.hydrogen_buyer)
+        self.users_agents: dict[str, Trader] = {
+            table: agent
+            for table, agent, own_class in zip(classes._fields, agents, OWN_AGENTS, strict=True)
+            if type(agent) is not own_class
+        }
+        self.has_user_code = has_user_policy or bool(self.users_agents)
         self._is_threshold_policy = (
             type(self.plant.policy) is Policy and classes.plant is PlantAgent
         )
@@ -161,24 +300,21 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         if name not in PLANNING_POLICIES:
             return policy_class(inputs.files, inputs.scenario)()
         adviser = RunAdviser(inputs, self, is_all_seeing=name == "foresight")
+        self._adviser = adviser
         if name == "foresight":
             return Foresight(self.plant.equipment, adviser, self.logger.events, replan_s=inf)
         settings = inputs.scenario.plant.lookahead
         replan_s = settings.replan or settings.horizon // 2
         return Lookahead(self.plant.equipment, adviser, self.logger.events, replan_s)
 
-    def _start_processes(self) -> None:
-        inputs = self._inputs
-        clock = self._clock
-        processes = Processes(clock, inputs, self, self.logger)
-        clock.start(processes.market())
-        if inputs.tariff_file:
-            clock.start(processes.billing())
-        for buyer, good in (self.water_utility, WATER), (self.hydrogen_buyer, HYDROGEN):
-            if inputs.scenario.buyer_terms(good).contract:
-                clock.start(processes.contract(buyer, good))
-            if buyer.order_book:
-                clock.start(processes.orders(buyer, good))
-        for episode in *inputs.episodes, *inputs.spikes:
-            clock.start(processes.episode(episode))
-        clock.start(processes.trucks())
+
+def _with_seed(overrides: dict[str, Any], rng: Any) -> dict[str, Any]:
+    # Mesa passes None for a seed that was not given.
+    seed = overrides.pop("seed", None)
+    if seed is not None and rng is not None:
+        raise InputError("Give either seed or rng, not both.")
+    if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        seed = np.random.default_rng(rng).integers(_SEEDS)
+    elif rng is not None:
+        seed = rng
+    return overrides if seed is None else overrides | {"seed": seed}

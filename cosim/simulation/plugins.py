@@ -1,10 +1,10 @@
 """Users' own agents and policies: loading the classes, and checking what they return."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from types import ModuleType
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
@@ -13,7 +13,7 @@ from cosim.dispatch.checks import check_problem, situation_faults
 from cosim.dispatch.commitment import best_dispatch, train_faults
 from cosim.errors import PLUGIN_PREFIX, InputError
 from cosim.market.dispatch import Dispatch
-from cosim.market.quotes import GridQuote, Quote
+from cosim.market.quotes import NO_BUYER, GridQuote
 from cosim.market.situation import Situation
 from cosim.plant.limits import short_of_minimums_mw
 from cosim.plant.units import FLOW_TOLERANCE, UNITS, Plant
@@ -24,6 +24,13 @@ from cosim.scenario.schema import Scenario
 from cosim.timebase import clock_text
 
 _T = TypeVar("_T")
+# One quote is checked at a time, beside these.
+_SOUND_QUOTES: dict[str, Any] = {
+    "grid": GridQuote(0.0, 0.0),
+    "water": NO_BUYER,
+    "hydrogen": NO_BUYER,
+}
+_NO_PLANT = Plant()
 
 
 class AgentClasses(NamedTuple):
@@ -71,7 +78,9 @@ def policy_class(files: Files, scenario: Scenario) -> type[Policy]:
     return _load_class(files, "plant.policy", None if name in POLICIES else name, Policy)
 
 
-def checked_dispatch(plant: PlantAgent, situation: Situation) -> Dispatch:
+def checked_dispatch(
+    plant: PlantAgent, situation: Situation, users_agents: Mapping[str, object]
+) -> Dispatch:
     """Return the plant's dispatch, where a user's code quotes or decides.
 
     Parameters
@@ -80,20 +89,25 @@ def checked_dispatch(plant: PlantAgent, situation: Situation) -> Dispatch:
         The plant.
     situation
         What it faces.
+    users_agents
+        Each under the name of its table, to name the one at fault.
 
     Raises
     ------
     InputError
         If a quote is unusable, or the dispatch breaks a balance or a bound.
     """
-    _check_quotes(situation)
+    _check_quotes(situation, users_agents)
     dispatch = plant.dispatch(situation)
     faults = _faults(dispatch, situation)
     if faults:
         has_more = situation.trains or situation.auxiliary_mw
         builder = "dispatch_trains" if has_more else "optimal_dispatch"
+        key = "plant.agent" if "plant" in users_agents else "plant.policy"
+        name = type(users_agents.get("plant", plant.policy)).__name__
         raise InputError(
-            f"plant.policy: at {_when(situation)} the dispatch is impossible: {'; '.join(faults)}. "
+            f"{key} ({name}): at {_when(situation)} the dispatch is impossible: "
+            f"{'; '.join(faults)}. "
             f"Build it with cosim.{builder}, on limits no wider than the situation's."
         )
     # The policy may have worked on other minimums than the plant's own.
@@ -135,14 +149,21 @@ def _needless_shedding(dispatch: Dispatch, situation: Situation) -> Iterator[str
         yield "it sheds auxiliary load that could be served"
 
 
-def _check_quotes(situation: Situation) -> None:
-    quotes = (situation.grid, situation.water, situation.hydrogen)
-    try:
-        if not all(map(isinstance, quotes, (GridQuote, Quote, Quote))):
-            raise InputError("the grid must return a cosim.GridQuote, and a buyer a cosim.Quote.")
-        check_problem(Plant(), situation.renewable_mw, *quotes)
-    except InputError as error:
-        raise InputError(f"at {_when(situation)} an agent's quote is unusable: {error}") from None
+def _check_quotes(situation: Situation, users_agents: Mapping[str, object]) -> None:
+    for table, agent in users_agents.items():
+        if table == "plant":
+            continue
+        quote = getattr(situation, table)
+        kind = type(_SOUND_QUOTES[table])
+        try:
+            if not isinstance(quote, kind):
+                raise InputError(f"it must return a cosim.{kind.__name__}.")
+            check_problem(_NO_PLANT, 0.0, **(_SOUND_QUOTES | {table: quote}))
+        except InputError as error:
+            raise InputError(
+                f"{table}.agent ({type(agent).__name__}): at {_when(situation)} "
+                f"an agent's quote is unusable: {error}"
+            ) from None
 
 
 def _when(situation: Situation) -> str:

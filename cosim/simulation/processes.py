@@ -36,6 +36,23 @@ class Processes:
         self._parties = parties
         self._logger = logger
 
+    def start_all(self) -> None:
+        """Start each process that the scenario calls for."""
+        inputs = self._inputs
+        parties = self._parties
+        clock = self._clock
+        clock.start(self.market())
+        if inputs.tariff_file:
+            clock.start(self.billing())
+        for buyer, good in zip((parties.water_utility, parties.hydrogen_buyer), GOODS, strict=True):
+            if inputs.scenario.buyer_terms(good).contract:
+                clock.start(self.contract(buyer, good))
+            if buyer.order_book:
+                clock.start(self.orders(buyer, good))
+        for episode in *inputs.episodes, *inputs.spikes:
+            clock.start(self.episode(episode))
+        clock.start(self.trucks())
+
     def market(self) -> Story:
         """Trade at the start of each row: for that row, or for a stretch that it begins."""
         clock = self._clock

@@ -12,23 +12,26 @@ from typing import Protocol
 from cosim.agents.buyer import BuyerAgent
 from cosim.agents.grid import GridAgent
 from cosim.agents.plant import PlantAgent
+from cosim.agents.trader import Trader
 from cosim.market.dispatch import Dispatch
 from cosim.market.quotes import Quotes
 from cosim.market.row import Row
-from cosim.market.settlement import Postings, Receipt, Settlement
+from cosim.market.settlement import Postings, Settlement
 from cosim.market.situation import Interval, Situation
 from cosim.market.stretch import Stretch
 from cosim.policies.threshold import threshold_dispatches
+from cosim.simulation.books import Books
 from cosim.simulation.plugins import checked_dispatch
 
 
 class Parties(Protocol):
-    """The four agents, and whether any of them runs a user's code."""
+    """The four agents, those that are a user's by their tables, and whether any runs such code."""
 
     plant: PlantAgent
     grid: GridAgent
     water_utility: BuyerAgent
     hydrogen_buyer: BuyerAgent
+    users_agents: dict[str, Trader]
     has_user_code: bool
 
 
@@ -46,6 +49,7 @@ def trade(parties: Parties, interval: Interval) -> Row:
     grid = parties.grid
     utility = parties.water_utility
     buyer = parties.hydrogen_buyer
+    books = Books(parties.users_agents, interval) if parties.users_agents else None
 
     # 1. Quotes: the grid and the buyers state their prices and limits.
     quotes = Quotes(grid.quote(interval), utility.quote(interval), buyer.quote(interval))
@@ -58,7 +62,7 @@ def trade(parties: Parties, interval: Interval) -> Row:
     if buyer.order_book:
         situation.hydrogen_order = buyer.order_book.open_order(interval.row)
     if parties.has_user_code:
-        dispatch = checked_dispatch(plant, situation)
+        dispatch = checked_dispatch(plant, situation, parties.users_agents)
     else:
         dispatch = plant.dispatch(situation)
 
@@ -70,13 +74,15 @@ def trade(parties: Parties, interval: Interval) -> Row:
     hydrogen = buyer.settle(
         interval, quotes.hydrogen, dispatch.hydrogen_kg_per_h, available.hydrogen
     )
-    if parties.has_user_code:
-        # A user's buyer may answer with a plain tuple.
-        water = Receipt(*water)
-        hydrogen = Receipt(*hydrogen)
+    if books:
+        electricity_cost = books.checked_cost(electricity_cost)
+        water = books.checked_receipt("water", water)
+        hydrogen = books.checked_receipt("hydrogen", hydrogen)
     hedge_income = grid.settle_hedges(interval)
     settlement = Settlement(electricity_cost, hedge_income, water, hydrogen)
     postings = plant.carry_out(situation, dispatch, settlement)
+    if books:
+        books.check(settlement, postings)
 
     # 4. Row: the record from which the logger takes each column.
     return _row(parties, situation, dispatch, settlement, postings)
