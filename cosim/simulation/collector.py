@@ -1,6 +1,6 @@
 """What Mesa's data collector takes from the model after each step."""
 
-from functools import partial
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
@@ -13,8 +13,10 @@ def data_collector() -> mesa.DataCollector:
     """Return a collector of the profit so far, how far the run has come, and the last flows."""
     paths = {"profit": "plant.balance", "hours": "hours_done", "is_finished": "is_finished"}
     paths |= {name: f"plant.last_dispatch.{name}" for name in _OF_LAST_DISPATCH}
-    return mesa.DataCollector({name: partial(_value_at, path) for name, path in paths.items()})
+    return mesa.DataCollector({name: _reporter(path) for name, path in paths.items()})
 
 
-def _value_at(path: str, model: mesa.Model) -> Any:
-    return attrgetter(path)(model)
+def _reporter(path: str) -> Callable[[mesa.Model], Any]:
+    # A plain function is the one kind of reporter that every Mesa calls with the model.
+    read = attrgetter(path)
+    return lambda model: read(model)
