@@ -254,7 +254,9 @@ class PlantAgent(Trader):
         running_cost = hourly_running_cost(situation.plant, dispatch.set_points) * hours
         self.last_dispatch = one_row(dispatch, -1)
         postings = settlement.postings(fuel_cost, running_cost, start_cost=0.0)
-        self.post_to_ledger(Postings(*(float(np.sum(each)) for each in postings)))
+        for account, amounts in zip(PLANT_ACCOUNTS, postings, strict=True):
+            if np.any(amounts):
+                self.ledger[account] += float(np.sum(amounts))
         return postings
 
     def post_to_ledger(self, postings: Postings) -> None:

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from cosim.readers.files import Files
 
+# The key under which the files keep these values.
+REUSED = "reused"
 _T = TypeVar("_T")
 
 
@@ -29,7 +31,7 @@ def reused(files: Files, name: str, depends_on: object, make: Callable[[], _T]) 
     make
         Works it out. Later runs get the very same object, so nobody may change it.
     """
-    kept_by_name: dict[str, _Kept] = files.once("reused", dict)
+    kept_by_name: dict[str, _Kept] = files.once(REUSED, dict)
     kept = kept_by_name.get(name)
     if kept is None or kept.depends_on != depends_on:
         kept = _Kept(depends_on, make())

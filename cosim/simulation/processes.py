@@ -48,7 +48,7 @@ class Processes:
             if not clock.is_clear_through(interval.start_s):
                 yield clock.at(interval.start_s, Order.TRADE)
             stretch = rows.stretch_from(interval.row, clock.through_s) if may_stretch else None
-            # Between steps, a user may have changed the agents.
+            # Between steps, a user may have given the plant another policy.
             if stretch and can_trade_stretches(parties):
                 logger.record_stretch(trade_stretch(parties, stretch), stretch.rows)
                 intervals = rows.intervals_from(stretch.rows.stop)

@@ -150,3 +150,9 @@ def test_a_stepped_model_can_be_run_to_its_end(tmp_path):
     by_row = stepped(scenario)
     assert_same_result(model.result(), by_row.result())
     assert model.plant.last_dispatch[:-1] == pytest.approx(by_row.plant.last_dispatch[:-1])
+
+
+def test_an_account_whose_postings_cancel_stays_in_the_ledger():
+    hedge = {"name": "swap", "mw": 5, "price": 70, "reference": {"daily": [50, 90]}}
+    scenario = cosim.load_scenario("paper-a", {"time.duration": "4d", "grid.hedges": [hedge]})
+    assert cosim.run(scenario).summary["ledgers"]["plant"]["hedges"] == 0

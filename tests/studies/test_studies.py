@@ -110,6 +110,7 @@ def test_totals_by_day_add_up_on_the_sites_clock():
     assert days["water_m3"].sum() == pytest.approx(result.summary["water_m3"])
 
 
+# The next two seeds draw plans that take 25 s each.
 @pytest.mark.parametrize("seed", range(13))
 def test_a_shock_of_factor_one_makes_redispatch_worth_nothing(seed, tmp_path):
     no_change = {"target": "water.price", "start": "0h", "scale": 1}

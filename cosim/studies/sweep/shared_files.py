@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from cosim.readers.files import Files
+from cosim.scenario.reuse import REUSED
 
 _MOST_CACHED = 50
 
@@ -40,7 +41,10 @@ class SharedFiles(Files):
 
     def __getstate__(self) -> dict[str, Any]:
         # One thread of a worker may send these while another adds to them.
-        return {name: dict(table) for name, table in vars(self).items()}
+        state = {name: dict(table) for name, table in vars(self).items()}
+        # It is large, quick to make again, and changes with every run.
+        state["_made"].pop(REUSED, None)
+        return state
 
 
 def _must_stay(key: Hashable) -> bool:

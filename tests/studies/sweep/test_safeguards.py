@@ -1,6 +1,7 @@
 """A sweep runs the code and the files that were meant, and never waits for ever."""
 
 import logging
+import pickle
 import re
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from distributed import LocalCluster
 import cosim
 from cosim.scenario.sweep_settings import SweepSettings
 from cosim.studies.sweep import watch
+from cosim.studies.sweep.design import SweepDesign
 
 PRICES = {"water.price": [0.4, 0.6]}
 
@@ -156,3 +158,9 @@ def test_a_class_of_the_script_runs_on_two_workers():
     table = Path("2/sweep.csv").read_text()
     assert table == Path("1/sweep.csv").read_text()
     assert ",ok," in table and "ZeroDivisionError" in table
+
+
+def test_what_a_run_works_out_is_not_sent_to_workers():
+    changes = {"time.duration": "30d", "time.step": "1min"}
+    design = SweepDesign(cosim.load_scenario("paper-a", changes), {"water.price": [0.4, 0.5]}, 1)
+    assert len(pickle.dumps(design.files)) < 1000
