@@ -49,7 +49,8 @@ class _InForce:
         acting = [
             episode
             for episode in episodes
-            if not episode.is_idle and episode.end_s > max(episode.start_s, run_start_s)
+            if (episode.is_past or not episode.is_idle)
+            and episode.end_s > max(episode.start_s, run_start_s)
         ]
         acting.sort(key=lambda episode: max(episode.start_s, run_start_s))
         self.news: dict[int, list[tuple[Episode, str]]] = defaultdict(list)

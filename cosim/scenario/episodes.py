@@ -26,6 +26,8 @@ class Episode(NamedTuple):
         Whether plans know of it before it starts.
     mean_repair_s
         For an outage, how long a plan expects it to last, in seconds.
+    baseline
+        For a past event, its calm value. The event is already in its targets, so it is idle.
     """
 
     kind: Literal["shock", "outage", "spike"]
@@ -38,11 +40,17 @@ class Episode(NamedTuple):
     add: float
     announced: bool = False
     mean_repair_s: int = 0
+    baseline: float | str | None = None
 
     @property
     def is_idle(self) -> bool:
         """Whether it leaves its targets as they are."""
         return self.scale == 1 and self.add == 0
+
+    @property
+    def is_past(self) -> bool:
+        """Whether it only names a stretch of its targets' own values."""
+        return self.baseline is not None
 
     @property
     def fade_s(self) -> int:
@@ -52,7 +60,11 @@ class Episode(NamedTuple):
     @property
     def description(self) -> str:
         """What it does, such as ``water.price times 2, fading over the last 3h``."""
-        if self.scale == 0:
+        if isinstance(self.baseline, str):
+            change = "as recorded, against a typical day"
+        elif self.baseline is not None:
+            change = f"as recorded, against a calm {self.baseline:g}"
+        elif self.scale == 0:
             change = f"set to {self.add:g}"
         elif self.add:
             change = f"{self.add:+g}"

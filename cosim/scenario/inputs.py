@@ -11,6 +11,7 @@ from cosim.readers.files import Files
 from cosim.scenario.episodes import Effect, Episode, Truck, edges_of, effect_of, times_of
 from cosim.scenario.feasibility import check_feasible, train_warnings
 from cosim.scenario.occurrences import outage_episodes, pickup_trucks, shock_episodes
+from cosim.scenario.past_events import PastEvents
 from cosim.scenario.renewable_parts import PART_SIGNALS, RenewablePart, renewable_parts
 from cosim.scenario.resolved_signal import ResolvedSignal, SignalResolver
 from cosim.scenario.reuse import reused
@@ -100,10 +101,11 @@ class Inputs:
 
         self.resolved: dict[str, ResolvedSignal] = {}
         self.renewable_parts: list[RenewablePart] = []
-        resolver = SignalResolver(scenario, self.files, self.step_edges_s)
         try:
+            past_events = PastEvents(scenario)
+            resolver = SignalResolver(scenario, self.files, self.step_edges_s, past_events)
             self.tariff_file = self._load_tariff()
-            self._resolve_signals(resolver)
+            tables = self._resolve_signals(resolver)
             baselines = {key: signal.baseline for key, signal in self.resolved.items()}
             check_feasible(scenario, baselines)
             episodes_by_shock = [shock_episodes(shock, self.window) for shock in scenario.shocks]
@@ -120,6 +122,7 @@ class Inputs:
         self.edges_s = self._row_edges_s(extra_edges_s)
         self.signals = {key: self._row_values(key) for key in self.resolved}
         self.warnings = self._warnings(resolver, episodes_by_shock)
+        self.warnings += [*past_events.warnings, *past_events.target_warnings(tables)]
 
     def effect(self, key: str) -> Effect | None:
         """Return what shocks and outages do to a signal in each row; None if they do nothing.
@@ -179,7 +182,9 @@ class Inputs:
             return tariff_file
         return reused(self.files, "priced tariff", grid.tariff, tariff_file.with_export_price)
 
-    def _resolve_signals(self, resolver: SignalResolver) -> None:
+    def _resolve_signals(self, resolver: SignalResolver) -> dict[str, Signal]:
+        """Fill `resolved`, and return the table that each signal came from."""
+        tables = {}
         entries = {entry.key: entry for entry in signals_of(self.scenario)}
         # Renewable output is the sum of its parts, which may follow signals of their own.
         for key in sorted(entries, key=lambda key: key not in PART_SIGNALS):
@@ -203,6 +208,8 @@ class Inputs:
             if not all(part.is_certain for part in parts):
                 resolved = replace(resolved, is_certain=False)
             self.resolved[key] = resolved
+            tables[key] = signal
+        return tables
 
     def _needs_plan(self) -> bool:
         has_order = any(self.scenario.buyer_terms(good).order for good in GOODS)

@@ -30,7 +30,7 @@ _CONFLICTING_KEYS = {
     **{key: (other,) for key, other in OTHER_SPELLINGS.items()},
 }
 # A shock has only one of these. A signal may have both `scale` and `add`.
-_SHOCK_EFFECTS = ("scale", "add", "set")
+_SHOCK_EFFECTS = ("scale", "add", "set", "baseline")
 
 
 def overlaid(base: Any, over: Any) -> Any:

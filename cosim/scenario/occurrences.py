@@ -10,9 +10,36 @@ from cosim.scenario.markets import Pickup
 from cosim.scenario.random_streams import arrival_times_s, failure_times_s, stream
 from cosim.scenario.schema import OUTAGE_TARGETS, Outage, Shock, instant_s
 from cosim.scenario.signal import Spikes
-from cosim.timebase import MINUTE_S, Seconds, Window, repeated_s
+from cosim.timebase import MINUTE_S, Seconds, Window, clock_text, repeated_s
 
 _MAX_OCCURRENCES = 200_000
+
+
+def first_span(shock: Shock, window: Window) -> Window:
+    """Return when a shock first has its full strength. That may reach outside the run.
+
+    Parameters
+    ----------
+    shock
+        An entry of ``[[shocks]]``.
+    window
+        The run.
+    """
+    label = f'shocks "{shock.name}"'
+    start_s = _time_s(f"{label}: start", shock.start, window)
+    if shock.end is None:
+        end_s = start_s + shock.duration if shock.duration else window.end_s
+        return Window(start_s, end_s, window.zone)
+    end_s = _time_s(f"{label}: end", shock.end, window)
+    if end_s <= start_s:
+        raise InputError(
+            f"{label}: end ({clock_text(end_s, window.zone)}) must be after start "
+            f"({clock_text(start_s, window.zone)}). A length of time as end counts from the "
+            "run's start; for the shock's own length, use duration."
+        )
+    if shock.every and shock.every < end_s - start_s + shock.fade:
+        raise InputError(f"{label}: every is shorter than the shock and its fade. Lengthen it.")
+    return Window(start_s, end_s, window.zone)
 
 
 def shock_episodes(shock: Shock, window: Window) -> list[Episode]:
@@ -26,6 +53,9 @@ def shock_episodes(shock: Shock, window: Window) -> list[Episode]:
         The run.
     """
     label = f'shocks "{shock.name}"'
+    if shock.calm:
+        return []
+    first = first_span(shock, window)
     starts_s = _scheduled_times_s(label, shock.start, shock.every, window, most=shock.times)
 
     # To set a signal is to scale it by 0 and add the new value.
@@ -38,7 +68,7 @@ def shock_episodes(shock: Shock, window: Window) -> list[Episode]:
 
     episodes = []
     for start_s in starts_s.tolist():
-        fade_from_s = start_s + shock.duration if shock.duration else window.end_s
+        fade_from_s = start_s + (first.end_s - first.start_s)
         episode = Episode(
             kind="shock",
             name=shock.name,
@@ -49,6 +79,7 @@ def shock_episodes(shock: Shock, window: Window) -> list[Episode]:
             scale=scale,
             add=add,
             announced=shock.announced,
+            baseline=shock.baseline,
         )
         if episode.end_s > window.start_s:
             episodes.append(episode)
@@ -148,7 +179,7 @@ def pickup_trucks(pickup: Pickup, window: Window, seed: int) -> list[Truck]:
     """
     label = f'hydrogen.depot.pickups "{pickup.name}"'
     if pickup.mean_time_between:
-        first_s = _first_time_s(label, pickup.start, window)
+        first_s = _time_s(f"{label}: start", pickup.start, window)
         _require_few(label, _length_s(window) / pickup.mean_time_between)
         rng = stream(seed, f"pickup {pickup.name}")
         arrivals_s = arrival_times_s(rng, window, pickup.mean_time_between)
@@ -180,7 +211,7 @@ def _scheduled_times_s(
     label: str, start: int | datetime, every_s: int | None, window: Window, most: int | None = None
 ) -> Seconds:
     """Return a first time and its repeats, up to the run's last instant."""
-    first_s = _first_time_s(label, start, window)
+    first_s = _time_s(f"{label}: start", start, window)
     times_s = np.array([first_s])
     if every_s:
         # The first, those that fit, and a spare that a clock change may bring into the run.
@@ -191,13 +222,13 @@ def _scheduled_times_s(
     return times_s[times_s <= window.end_s]
 
 
-def _first_time_s(label: str, start: int | datetime, window: Window) -> int:
-    if isinstance(start, int):
-        return window.start_s + start
+def _time_s(label: str, moment: int | datetime, window: Window) -> int:
+    if isinstance(moment, int):
+        return window.start_s + moment
     try:
-        return instant_s(start, window.zone)
+        return instant_s(moment, window.zone)
     except ValueError as error:
-        raise InputError(f"{label}: start: {error}.") from None
+        raise InputError(f"{label}: {error}.") from None
 
 
 def _length_s(window: Window) -> int:

@@ -14,11 +14,12 @@ from cosim.readers.request import Reading
 from cosim.scenario.episodes import Effect, Episode
 from cosim.scenario.noise_warnings import noise_warnings
 from cosim.scenario.occurrences import spike_episodes
+from cosim.scenario.past_events import PastEvents
 from cosim.scenario.random_streams import mean_reverting, stream
 from cosim.scenario.reuse import reused
 from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure, Noise, Signal
-from cosim.scenario.sources import SourceValues, read_signal
+from cosim.scenario.sources import SourceValues, read_beyond_run, read_signal
 from cosim.scenario.warnings import signal_warnings
 from cosim.timebase import Floats, Seconds, Series, clock_text
 
@@ -85,6 +86,8 @@ class SignalResolver:
         The files read so far.
     step_edges_s
         The edges of the run's steps, in UTC seconds.
+    past_events
+        The scenario's.
 
     Attributes
     ----------
@@ -94,7 +97,10 @@ class SignalResolver:
         What looks wrong in the signals resolved so far.
     """
 
-    def __init__(self, scenario: Scenario, files: Files, step_edges_s: Seconds) -> None:
+    def __init__(
+        self, scenario: Scenario, files: Files, step_edges_s: Seconds, past_events: PastEvents
+    ) -> None:
+        self._past_events = past_events
         self._scenario = scenario
         self._window = scenario.time.window
         self._files = files
@@ -129,6 +135,8 @@ class SignalResolver:
         depends_on = (signal, measure, self._window, self._scenario.currency)
         check = partial(self._checked_signal, key, signal, measure)
         source = self._noted(key, reused(self._files, f"source of {key}", depends_on, check))
+        if signal.file is None and not added:
+            self._past_events.require_none(key)
         if signal.constant is not None and not added:
             return ResolvedSignal(
                 baseline=source, source=source, measure=measure, is_certain=True, spikes=[]
@@ -139,6 +147,16 @@ class SignalResolver:
         values = reused(self._files, f"steps of {key}", (depends_on, step_s), average)
         for part in added:
             values = values + part.values
+        if added:
+            real = Series(self._step_edges_s, values)
+            values = self._past_events.calmed(key, real, lambda: real).averaged(self._step_edges_s)
+        else:
+            currency = self._scenario.currency
+            read = partial(read_beyond_run, self._files, signal, measure, self._window, currency)
+            calmed = self._past_events.calmed(key, source, read)
+            if calmed is not source:
+                source = replace(calmed, values=measure.clipped(calmed.values))
+                values = source.averaged(self._step_edges_s)
 
         noise = signal.noise
         if noise:

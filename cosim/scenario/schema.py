@@ -28,7 +28,7 @@ from cosim.scenario.fields import (
 )
 from cosim.scenario.markets import Grid, Hedge, Hydrogen, Pickup, Water
 from cosim.scenario.plant import Plant
-from cosim.scenario.signal import CarbonIntensity, Measure, default, signals_of
+from cosim.scenario.signal import CarbonIntensity, Measure, default, is_number, signals_of
 from cosim.scenario.sweep_settings import SweepSettings
 from cosim.timebase import DAY_S, Window, parse_zone, repeated_s
 
@@ -127,6 +127,15 @@ def _listed(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
+def _known_baseline(given: Any) -> Any:
+    if given not in ("typical", None) and not is_number(given):
+        raise ValueError('must be a number or "typical"')
+    return given
+
+
+_Baseline = Annotated[Literal["typical"] | Number | None, BeforeValidator(_known_baseline)]
+
+
 class Shock(Table):
     """A change to a signal for a while. Overlapping shocks apply in file order."""
 
@@ -138,12 +147,19 @@ class Shock(Table):
     """A time after the run's start, or a date and time."""
     duration: Duration | None = None
     """How long it lasts at full strength; by default to the end of the run."""
+    end: Moment | None = None
+    """In place of `duration`: the first instant after it, written like `start`."""
     scale: Number | None = None
     """Multiplies the signal."""
     add: Number | None = None
     """Is added to the signal."""
     set: Number | None = None
     """Replaces the signal."""
+    baseline: _Baseline = None
+    """Marks a [past event](#what-did-a-past-event-cost) that is already in the signal's file. Its
+    calm value: a number, or `"typical"`."""
+    calm: bool | None = None
+    """Whether to run on `baseline` in place of the file's values, as `cosim shock` does."""
     fade: Delay = default("0h")
     """Time after `duration` over which it dies away in a straight line."""
     every: Duration | None = None
@@ -155,11 +171,18 @@ class Shock(Table):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        require_one(self, "scale", "add", "set")
+        require_one(self, "scale", "add", "set", "baseline")
+        if self.duration and self.end is not None:
+            raise ValueError("give duration or end, not both")
+        if self.calm and self.baseline is None:
+            raise ValueError("calm needs baseline, the value to run on")
+        for key in "fade", "every", "times", "announced":
+            if self.baseline is not None and getattr(self, key):
+                raise ValueError(f"{key} does not apply to a past event (baseline). Remove it")
         if self.times and not self.every:
             raise ValueError("times needs every, the interval at which the shock repeats")
-        if not self.duration and (self.every or self.fade):
-            raise ValueError("a shock that repeats or fades needs a duration")
+        if not self.duration and self.end is None and (self.every or self.fade):
+            raise ValueError("a shock that repeats or fades needs a duration or an end")
         if self.every and self.duration and self.every < self.duration + self.fade:
             raise ValueError("every is shorter than duration and fade together. Lengthen it")
         return self
@@ -379,8 +402,9 @@ def _check_shock_targets(shock: Shock, measures: Mapping[str, Measure]) -> None:
                 f'shocks "{shock.name}": target {target} is no signal of this scenario. {cure}'
             )
         measure = measures[target]
-        if shock.set is not None and not measure.allows(shock.set):
-            raise ValueError(f'shocks "{shock.name}": set must be {measure.range_text}')
+        for key, value in ("set", shock.set), ("baseline", shock.baseline):
+            if isinstance(value, float) and not measure.allows(value):
+                raise ValueError(f'shocks "{shock.name}": {key} must be {measure.range_text}')
 
 
 def _check_outage_target(outage: Outage, signal_keys: Container[str]) -> None:

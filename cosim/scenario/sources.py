@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from math import nan
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,49 @@ def read_signal(
     else:
         series = Series(edges_s=window.ends_s, values=np.array([signal.value]))
     return SourceValues(series=_scaled(series, signal.scale, signal.add), reading=reading)
+
+
+def read_beyond_run(
+    files: Files, signal: Signal, measure: Measure, window: Window, currency: str
+) -> Series:
+    """Return a file's values for as long as it goes on, with NaN in its gaps.
+
+    Where the file cannot be read outside the run, the run's values are returned.
+
+    Parameters
+    ----------
+    files
+        The files read so far.
+    signal
+        A signal that has a file. Its ``scale`` and ``add`` are applied.
+    measure
+        What it measures.
+    window
+        The run.
+    currency
+        The scenario's label for money.
+    """
+    # Imported here, so that a scenario without files does not wait for it.
+    from cosim.readers.series import read_own_span
+
+    in_run = read_signal(files, signal, measure, window, currency).series
+    request = replace(signal.request(), fill=nan)
+    read = partial(read_own_span, files, request, measure.quantity, window.zone, currency)
+    cache_key = ("whole reading", signal.request(), measure.quantity, window.zone, currency)
+    try:
+        whole = _scaled(files.once(cache_key, read).series, signal.scale, signal.add)
+    except InputError:
+        return in_run
+    # A typical year's own dates are not the run's.
+    if whole.edges_s[0] >= window.end_s or whole.edges_s[-1] <= window.start_s:
+        return in_run
+    before_s = whole.edges_s[whole.edges_s < window.start_s]
+    after_s = whole.edges_s[whole.edges_s > window.end_s]
+    after_starts_s = np.append(window.end_s, after_s)[:-1]
+    return Series(
+        edges_s=np.concatenate([before_s, in_run.edges_s, after_s]),
+        values=np.concatenate([whole.at(before_s), in_run.values, whole.at(after_starts_s)]),
+    )
 
 
 def read_solar(files: Files, solar: Solar, window: Window, seed: int) -> SourceValues:

@@ -151,7 +151,12 @@ def shock_warnings(
         The run.
     """
     subject = f'Shock "{shock.name}"'
-    if not any(episode.start_s < window.end_s for episode in episodes):
+    is_outside = not shock.calm and not any(each.start_s < window.end_s for each in episodes)
+    if shock.baseline is not None:
+        if is_outside:
+            yield f'{subject} lies outside the run, so it is only left out of "typical" days.'
+        return
+    if is_outside:
         yield f"{subject} lies outside the run and changes nothing. Check its start."
     replaces_value = shock.set is not None or shock.scale == 0
     for key in shock.target:

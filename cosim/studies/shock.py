@@ -37,7 +37,7 @@ class ShockStudy(Study):
     table
         A row for each `case`, told apart by `kind`:
 
-        - `baseline`, without shocks;
+        - `baseline`, without shocks, and with calm values in place of past events;
         - `shocked`, with all shocks;
         - `alone`, for each of several shocks;
         - `held`, with all shocks and the baseline's set points.
@@ -78,21 +78,22 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
     True
     """
     scenario = load_scenario(scenario)
-    if not scenario.shocks:
+    shocks = [shock for shock in scenario.shocks if not shock.calm]
+    if not shocks:
         raise InputError(
             f"{scenario.source} has no [[shocks]] to study. "
-            "Add one; the example evening-spike shows how."
+            "Add one, without calm = true; the example evening-spike shows how."
         )
-    if len(scenario.shocks) > 1:
+    if len(shocks) > 1:
         shocked_case = "all shocks"
-        shocks_run_alone = scenario.shocks
+        shocks_run_alone = shocks
     else:
-        shocked_case = scenario.shocks[0].name
+        shocked_case = shocks[0].name
         shocks_run_alone = []
     files = Files()
     run_progress = RunProgress(progress, _RUNS_IN_EVERY_STUDY + len(shocks_run_alone))
 
-    shocked = _run_with(scenario, scenario.shocks, files)
+    shocked = _run_with(scenario, shocks, files)
     run_progress.advance()
     baseline = _run_with(scenario, [], files)
     run_progress.advance()
@@ -126,7 +127,14 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
 
 
 def _run_with(scenario: Scenario, shocks: list[Shock], files: Files) -> Result:
-    return simulate(Inputs(scenario.model_copy(update={"shocks": shocks}), files))
+    """Run with only these shocks. Another that is already in the input is replaced by calm."""
+    kept = []
+    for shock in scenario.shocks:
+        if any(shock is chosen for chosen in shocks):
+            kept.append(shock)
+        elif shock.baseline is not None:
+            kept.append(shock.model_copy(update={"calm": True}))
+    return simulate(Inputs(scenario.model_copy(update={"shocks": kept}), files))
 
 
 def _row(case: str, kind: str, result: Result, baseline: Result) -> dict[str, Any]:
