@@ -76,8 +76,8 @@ def test_each_case_is_the_run_of_a_file_with_only_that_event(plant, overrides, t
 def test_saved_runs_repeat_and_name_the_event(plant, tmp_path):
     study = cosim.study_shocks(plant(prices(STORM), [STORM | TYPICAL]))
     study.save(tmp_path / "out")
-    for name, run in study.runs.items():
-        assert profit(tmp_path / "out" / "runs" / name / "scenario.toml") == run.summary["profit"]
+    for number, (name, run) in enumerate(study.runs.items(), 1):
+        assert profit(tmp_path / "out" / f"{number}-{name}" / "scenario.toml") == run.summary["profit"]
     assert study.runs["baseline"].events.empty
     assert study.runs["shocked"].events["hours"].tolist() == [29]
     assert study.runs["shocked"].transitions["cause"].str.contains("shock 'storm' began").any()
