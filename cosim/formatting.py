@@ -1,9 +1,10 @@
 """Numbers as the console, the pages and the figures write them."""
 
-from math import isnan
+from math import floor, isfinite, isnan, log10
 
 # Stands for a missing value, outside the console.
 DASH = "–"
+_MOST_DECIMALS = 8
 
 
 def number(
@@ -34,3 +35,39 @@ def number(
     plus = "+" if signed and rounded else ""
     text = f"{rounded:{plus},.{digits}f}"
     return text if ascii_only else text.replace("-", "−")
+
+
+def significant(value: float, digits: int = 4, *, ascii_only: bool = False) -> str:
+    """Return a number with no more decimals than its first digits need, and never an exponent.
+
+    Parameters
+    ----------
+    value
+        The number.
+    digits
+        How many digits matter. Those before the decimal point are always kept.
+    ascii_only
+        Whether the minus is a hyphen, which every console can show.
+
+    Examples
+    --------
+    >>> [significant(value) for value in (146.783, 1234567.8, 0.0123456, 15.0)]
+    ['146.8', '1,234,568', '0.01235', '15']
+    """
+    magnitude = floor(log10(abs(value))) if value and isfinite(value) else 0
+    decimals = min(max(digits - 1 - magnitude, 0), _MOST_DECIMALS)
+    text = number(value, decimals, ascii_only=ascii_only)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def plural(count: int, noun: str) -> str:
+    """Return a whole count with its noun, such as ``1 run`` or ``1,200 runs``.
+
+    Parameters
+    ----------
+    count
+        How many.
+    noun
+        In the singular; its plural must end in a plain s.
+    """
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

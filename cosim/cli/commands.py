@@ -4,34 +4,31 @@ What a command needs is imported when it runs, which keeps ``cosim --help`` quic
 """
 
 import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import cosim
 from cosim.cli.options import (
+    FigureFormats,
     Formats,
     NoReport,
     Out,
-    OutputFormats,
     ScenarioName,
     Scheduler,
     Seed,
     Settings,
+    TariffName,
     Workers,
     format_names,
     load,
     out_folder,
     parse_axes,
-    parse_formats,
     parse_settings,
     without_set_axes,
 )
-
-if TYPE_CHECKING:
-    from cosim import Result
-    from cosim.studies.study import Study
 
 app = typer.Typer(
     add_completion=False,
@@ -71,29 +68,20 @@ def run(
     formats: Formats = None,
 ) -> None:
     """Simulate a scenario."""
-    from cosim.cli import console, show
-    from cosim.results.folders import refuse_foreign
-    from cosim.results.kinds import refuse_other_kind
+    from cosim.cli import show
+    from cosim.cli.job import Job
 
-    output_formats = parse_formats(formats)
-    loaded = load(scenario, settings, seed)
-    folder = out_folder(out, loaded.name)
-    # Better to learn of a clash now than after a long run.
-    refuse_other_kind(folder, "run")
-    refuse_foreign(folder, ("scenario.toml", "summary.json", "timeseries.csv"))
-    with console.progress_bar("steps") as progress:
-        result = cosim.run(loaded, progress=progress)
-    show.run(result)
-    _save(result, folder, output_formats, no_report=no_report)
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    job.carry_out("run", scenario, cosim.run, show.run)
 
 
 @app.command()
 def check(scenario: ScenarioName, settings: Settings = None) -> None:
-    """Validate a scenario, and show how each file was read."""
-    from cosim.cli import console, show
+    """Validate a scenario, and show its plant and how each file was read."""
+    from cosim.cli import console, show_check
 
     inspection = cosim.check(load(scenario, settings))
-    show.inspection(inspection)
+    show_check.inspection(inspection)
     console.warn(inspection.warnings)
 
 
@@ -120,7 +108,9 @@ def examples() -> None:
 
     for kind, headlines in cosim.examples().items():
         console.show_table(list(headlines.items()), [kind.capitalize(), ""], numeric=False)
-    console.say("Run one with: cosim run NAME\nCopy one with: cosim new my-plant --from NAME")
+    console.say("Run a scenario: cosim run NAME")
+    console.say("Copy a scenario: cosim new my-plant --from NAME")
+    console.say("See a tariff: cosim tariff NAME")
 
 
 @app.command()
@@ -132,7 +122,29 @@ def new(
 ) -> None:
     """Write a scenario file to edit."""
     path = cosim.new_scenario(name, example)
-    print(f"Wrote {path}. Edit it, then check it with cosim check and simulate it with cosim run.")
+    print(f"Wrote {path}.\nEdit it, then check it with cosim check and simulate it with cosim run.")
+
+
+@app.command()
+def tariff(
+    name: TariffName,
+    copy: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write it to a new file to edit.")
+    ] = None,
+) -> None:
+    """Show a tariff's rates, or copy it to edit."""
+    from cosim.cli import console, show_tariff
+    from cosim.readers.files import Files
+    from cosim.scenario.examples import TARIFFS
+    from cosim.scenario.paths import find_file
+    from cosim.scenario.tariff_file import copy_tariff, load_tariff
+
+    path = find_file(Path.cwd(), name, TARIFFS)
+    loaded = load_tariff(Files(), str(path))
+    show_tariff.tariff(loaded)
+    console.warn(loaded.tariff.warnings)
+    if copy:
+        print(f"Wrote {copy_tariff(path, copy)}.\nEdit it, and give it as --tariff or grid.tariff.")
 
 
 @app.command()
@@ -145,17 +157,11 @@ def shock(
     formats: Formats = None,
 ) -> None:
     """Run a scenario with and without its shocks."""
-    from cosim.cli import console, show_studies
-    from cosim.results.kinds import refuse_other_kind
+    from cosim.cli import show_studies
+    from cosim.cli.job import Job
 
-    output_formats = parse_formats(formats)
-    loaded = load(scenario, settings, seed)
-    folder = out_folder(out, loaded.name, "shocks")
-    refuse_other_kind(folder, "shock")
-    with console.progress_bar("runs") as progress:
-        study = cosim.study_shocks(loaded, progress=progress)
-    show_studies.shock(study)
-    _save(study, folder, output_formats, no_report=no_report)
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    job.carry_out("shock", scenario, cosim.study_shocks, show_studies.shock)
 
 
 @app.command()
@@ -178,10 +184,11 @@ def compare(
 ) -> None:
     """Rank scenarios, tariffs or policies on the same random draws."""
     from cosim.cli import console, show_studies
+    from cosim.cli.job import Job
     from cosim.results.kinds import refuse_other_kind
 
-    output_formats = parse_formats(formats)
-    loaded = [load(name, settings, seed) for name in scenarios]
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    loaded = [job.load(name) for name in scenarios]
     if out:
         refuse_other_kind(out, "comparison")
     with console.progress_bar("runs") as progress:
@@ -189,18 +196,12 @@ def compare(
             loaded, tariffs=tariffs or (), policies=policies or (), progress=progress
         )
     show_studies.comparison(study)
-    folder = out_folder(out, study.summary["name"])
-    _save(study, folder, output_formats, no_report=no_report)
+    job.finish(study, out_folder(out, study.summary["name"]))
 
 
 @app.command()
 def bill(
-    tariff: Annotated[
-        str,
-        typer.Argument(
-            metavar="TARIFF", help="A TOML or URDB JSON file, or a bundled tariff's name."
-        ),
-    ],
+    tariff: TariffName,
     load: Annotated[
         str, typer.Option(metavar="FILE", help="Metered net imports; exports are negative.")
     ],
@@ -221,7 +222,7 @@ def bill(
     show.statement(statement)
     console.warn(statement.summary["warnings"])
     folder = statement.save(out_folder(out, statement.summary["name"]))
-    console.say(f"Files: {folder}")
+    print(f"Files: {folder}")
 
 
 @app.command()
@@ -245,9 +246,10 @@ def sweep(
 ) -> None:
     """Run a grid of values, with seeded replicas. Start it again to resume."""
     from cosim.cli import console, show_sweep
+    from cosim.cli.job import Job
 
-    output_formats = parse_formats(formats)
-    loaded = load(scenario, settings, seed)
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    loaded = job.load(scenario)
     axes = parse_axes(vary)
     folder = out_folder(out, loaded.name, "sweep")
     try:
@@ -259,7 +261,7 @@ def sweep(
                 replicas=replicas,
                 workers=workers,
                 scheduler=scheduler,
-                formats=output_formats.tables,
+                formats=job.formats.tables,
                 progress=progress,
             )
     except KeyboardInterrupt:
@@ -267,11 +269,7 @@ def sweep(
         print(message, file=sys.stderr)
         raise
     show_sweep.sweep(study)
-    console.warn(study.summary["warnings"])
-    console.say(f"\nFiles: {folder}")
-    if not no_report:
-        page = cosim.write_report(study, folder, output_formats.figures)
-        console.say(f"Report: {page}")
+    job.finish(study, folder)
 
 
 @app.command()
@@ -284,17 +282,11 @@ def appraise(
     formats: Formats = None,
 ) -> None:
     """Work out cash flows, NPV, IRR, payback and levelised costs."""
-    from cosim.cli import console, show_finance
-    from cosim.results.kinds import refuse_other_kind
+    from cosim.cli import show_finance
+    from cosim.cli.job import Job
 
-    output_formats = parse_formats(formats)
-    loaded = load(scenario, settings, seed)
-    folder = out_folder(out, loaded.name, "appraisal")
-    refuse_other_kind(folder, "appraisal")
-    with console.progress_bar("stages") as progress:
-        appraisal = cosim.appraise(loaded, progress=progress)
-    show_finance.appraisal(appraisal)
-    _save(appraisal, folder, output_formats, no_report=no_report)
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    job.carry_out("appraisal", scenario, cosim.appraise, show_finance.appraisal)
 
 
 @app.command()
@@ -312,19 +304,12 @@ def size(
     formats: Formats = None,
 ) -> None:
     """Find the sizes with the best NPV."""
-    from cosim.cli import console, show_finance
-    from cosim.results.kinds import refuse_other_kind
+    from cosim.cli import show_finance
+    from cosim.cli.job import Job
 
-    output_formats = parse_formats(formats)
-    loaded = load(scenario, settings, seed)
-    folder = out_folder(out, loaded.name, "sizing")
-    refuse_other_kind(folder, "sizing")
-    with console.progress_bar("trials") as progress:
-        sizing = cosim.size(
-            loaded, parse_axes(vary), workers=workers, scheduler=scheduler, progress=progress
-        )
-    show_finance.appraisal(sizing)
-    _save(sizing, folder, output_formats, no_report=no_report)
+    job = Job(out, settings, seed, formats, no_report=no_report)
+    size = partial(cosim.size, vary=parse_axes(vary), workers=workers, scheduler=scheduler)
+    job.carry_out("sizing", scenario, size, show_finance.appraisal)
 
 
 @app.command()
@@ -332,10 +317,7 @@ def report(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="A saved result of any kind but a bill.")
     ],
-    formats: Annotated[
-        list[str] | None,
-        typer.Option("--format", metavar="KIND", help="Also write svg or pdf figures."),
-    ] = None,
+    formats: FigureFormats = None,
 ) -> None:
     """Draw a saved result's report and figures again."""
     from cosim.cli import console
@@ -346,19 +328,21 @@ def report(
     print(f"Report: {page}")
 
 
-def _save(
-    result: "Result | Study",
-    folder: Path,
-    formats: OutputFormats,
-    *,
-    no_report: bool,
-) -> None:
-    """Show a result's warnings, write its files and its report, and say where they are."""
-    from cosim.cli import console
+@app.command()
+def paper(out: Out = None, formats: FigureFormats = None) -> None:
+    """Draw the paper's figures, and print its table beside ours."""
+    from cosim.cli import console, show_studies
+    from cosim.report.figures.paper import write_paper
+    from cosim.report.figures.style import FORMATS
+    from cosim.results.kinds import refuse_other_kind
+    from cosim.results.result import check_formats
+    from cosim.studies.paper import NOTE, reproduce
 
-    console.warn(result.summary["warnings"])
-    saved_in = result.save(folder, formats.tables)
-    console.say(f"\nFiles: {saved_in}")
-    if not no_report:
-        page = cosim.write_report(result, folder, formats.figures)
-        console.say(f"Report: {page}")
+    check_formats(format_names(formats), FORMATS)
+    folder = out_folder(out, "paper")
+    refuse_other_kind(folder, "paper")
+    reproduction = reproduce()
+    show_studies.paper(reproduction.table)
+    console.say(NOTE)
+    write_paper(reproduction, folder, format_names(formats))
+    print(f"\nFigures and table: {folder}")

@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")
 ]
+TariffName = Annotated[
+    str,
+    typer.Argument(metavar="TARIFF", help="A TOML or URDB JSON file, or a bundled tariff's name."),
+]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where the files go; by default outputs/<name>.")
 ]
@@ -33,6 +37,10 @@ Formats = Annotated[
     typer.Option(
         "--format", metavar="KIND", help="Also write parquet or xlsx tables, or svg or pdf figures."
     ),
+]
+FigureFormats = Annotated[
+    list[str] | None,
+    typer.Option("--format", metavar="KIND", help="Also write svg or pdf figures."),
 ]
 
 # Asking the report package for these would load matplotlib.

@@ -1,4 +1,4 @@
-"""What `cosim run`, `check`, `thresholds` and `bill` print."""
+"""What `cosim run`, `thresholds` and `bill` print."""
 
 from math import inf
 from typing import TYPE_CHECKING, Any
@@ -14,18 +14,25 @@ from cosim.report.labels import (
     ENERGY,
     LOWEST_LEVEL,
     MODE_LABELS,
-    SHORTFALL,
-    UNMET,
+    NOT_DELIVERED,
+    Metric,
 )
 from cosim.timebase import clock_text, duration_text
 
 if TYPE_CHECKING:
-    from cosim import Inspection, Result, Scenario, Statement, Thresholds
+    from cosim import Result, Scenario, Statement, Thresholds
     from cosim.dispatch.spans import Span
 
-VOLUMES = [*DELIVERED.values(), *SHORTFALL.values(), *UNMET.values()]
+MODE_HOURS = {
+    "import": "Hours importing",
+    "net_zero": "Hours with no import or export",
+    "export": "Hours exporting",
+}
+MODE_CHANGES = "Changes between these"
 # Volumes are shown in whole units.
 _SMALLEST_VOLUME = 0.5
+# A smaller plant's thresholds are shown to the kW.
+_LARGE_PLANT_MW = 10
 
 
 def heading(scenario: "Scenario") -> None:
@@ -48,7 +55,7 @@ def heading(scenario: "Scenario") -> None:
 
 
 def run(result: "Result") -> None:
-    """Print a run's money, volumes and modes, without those that are zero.
+    """Print what a run did not deliver, then its money, volumes and hours.
 
     Parameters
     ----------
@@ -57,17 +64,15 @@ def run(result: "Result") -> None:
     """
     summary = result.summary
     heading(result.scenario)
+    sections = [
+        _volume_rows(summary, NOT_DELIVERED),
+        _money_rows(summary, result.scenario.currency),
+        _volume_rows(summary, [*DELIVERED.values(), *ENERGY]) + _level_rows(summary),
+        _operation_rows(summary),
+    ]
     blank_row = ["", ""]
-    show_table([*_money_rows(summary, result.scenario.currency), blank_row, *_volume_rows(summary)])
-    hours = ", ".join(
-        f"{label.lower()} {summary['hours_in_mode'][mode]:,.6g} h"
-        for mode, label in MODE_LABELS.items()
-    )
-    say(f"Modes: {hours}; {summary['transitions']['mode']:,} changes")
-    for kind in UNITS:
-        if trains := summary.get("trains", {}).get(kind.key):
-            hours = number(trains["running_hours"])
-            say(f"Trains of {kind.title}: starts {trains['starts']:,}, running hours {hours}")
+    rows = [row for section in sections if section for row in (*section, blank_row)]
+    show_table(rows[:-1])
 
 
 def _money_rows(summary: dict[str, Any], currency: str) -> list[list[str]]:
@@ -80,31 +85,28 @@ def _money_rows(summary: dict[str, Any], currency: str) -> list[list[str]]:
     return rows
 
 
-def _volume_rows(summary: dict[str, Any]) -> list[list[str]]:
-    metrics = [metric for metric in VOLUMES + ENERGY if summary[metric.key] >= _SMALLEST_VOLUME]
-    metrics += [metric for metric in LOWEST_LEVEL.values() if summary[metric.key] is not None]
-    return [[metric.heading, number(summary[metric.key])] for metric in metrics]
+def _volume_rows(summary: dict[str, Any], metrics: list[Metric]) -> list[list[str]]:
+    shown = [metric for metric in metrics if summary[metric.key] >= _SMALLEST_VOLUME]
+    return [[metric.heading, number(summary[metric.key])] for metric in shown]
 
 
-def inspection(checked: "Inspection") -> None:
-    """Print how each of a scenario's files was read.
+def _level_rows(summary: dict[str, Any]) -> list[list[str]]:
+    shown = [metric for metric in LOWEST_LEVEL.values() if summary[metric.key] is not None]
+    return [[metric.heading, number(summary[metric.key])] for metric in shown]
 
-    Parameters
-    ----------
-    checked
-        What `cosim.check` found.
-    """
-    heading(checked.scenario)
-    for file in checked.files.to_dict("records"):
-        say(f"{file['key']}: {file['file']}", "bold")
-        facts = ("format", "column", "unit", "time_column", "timezone", "step", "span")
-        rows = [[f"  {fact}", str(file[fact])] for fact in facts if file[fact]]
-        figures = ", ".join(f"{name} {file[name]:,.6g}" for name in ("minimum", "mean", "maximum"))
-        rows.append(["  in the run", f"{figures} {file['read_as']}"])
-        show_table(rows, numeric=False)
-    if checked.tariff:
-        say(f"grid.tariff: {checked.tariff}\n")
-    say(f"The scenario is valid: {checked.rows:,} rows, {len(checked.warnings)} warning(s).")
+
+def _operation_rows(summary: dict[str, Any]) -> list[list[str]]:
+    rows = [
+        [label, number(summary["hours_in_mode"][mode], 1)] for mode, label in MODE_HOURS.items()
+    ]
+    rows.append([MODE_CHANGES, number(summary["transitions"]["mode"])])
+    for kind in UNITS:
+        if trains := summary.get("trains", {}).get(kind.key):
+            rows.append([f"Starts of {kind.title}", number(trains["starts"])])
+            rows.append(
+                [f"Running hours of {kind.title}, all trains", number(trains["running_hours"])]
+            )
+    return rows
 
 
 def thresholds(policy: "Thresholds", currency: str) -> None:
@@ -123,16 +125,21 @@ def thresholds(policy: "Thresholds", currency: str) -> None:
             "choose another time with --at.\n"
         )
     show_table(_value_rows(policy), header=["", f"{currency}/MWh"])
-    say(f"Priority: {policy.priority}\n")
+    if policy.ro_value is not None and policy.hydrogen_value is not None:
+        first = UNITS.ro if policy.priority == "ro" else UNITS.electrolyzer
+        say(f"Priority: spare power goes first to {first.title}.\n")
+    digits = 2 if max(policy.thresholds_mw.values()) >= _LARGE_PLANT_MW else 3
     show_table(
-        [[name.capitalize(), number(mw, 3)] for name, mw in policy.thresholds_mw.items()],
+        [[name.capitalize(), number(mw, digits)] for name, mw in policy.thresholds_mw.items()],
         header=["", "Renewable MW"],
     )
     show_table(
-        [_region_row(span) for span in policy.spans],
+        [_region_row(span, digits) for span in policy.spans],
         header=["Region", "Renewable MW", "What the plant does"],
         numeric=False,
     )
+    if any(span.first.mode == "net_zero" for span in policy.spans):
+        say("Net zero: the plant neither imports nor exports.")
     if min(policy.thresholds_mw.values()) < 0:
         say(
             "Renewable output is never below a negative threshold, so the regions below it do not "
@@ -156,10 +163,10 @@ def _value_rows(policy: "Thresholds") -> list[list[str]]:
     return [[label, number(value, 2)] for label, value in values.items() if value is not None]
 
 
-def _region_row(span: "Span") -> list[str]:
+def _region_row(span: "Span", digits: int) -> list[str]:
     region = f"{span.first.region} {MODE_LABELS[span.first.mode].lower()}"
-    upper_end = "up" if span.to_mw == inf else f"to {span.to_mw:.3f}"
-    return [region, f"{span.from_mw:.3f} {upper_end}", span.description]
+    upper_end = "up" if span.to_mw == inf else f"to {number(span.to_mw, digits)}"
+    return [region, f"{number(span.from_mw, digits)} {upper_end}", span.description]
 
 
 def statement(billed: "Statement") -> None:
@@ -172,7 +179,7 @@ def statement(billed: "Statement") -> None:
     """
     summary = billed.summary
     load = summary["load"]
-    say(f"{summary['tariff']}, in {summary['currency']}", "bold")
+    say(f"{summary['tariff']}: amounts to pay, in {summary['currency']}", "bold")
     say(
         f"Load: column {load['column']} in {load['unit']}, {load['span']}, "
         f"on the clock of {load['timezone']}\n"

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from cosim.cli.console import number, say, show_table
+from cosim.cli.console import number, say, show_table, significant
 from cosim.cli.show import heading
 
 if TYPE_CHECKING:
@@ -22,9 +22,9 @@ def appraisal(study: "Appraisal") -> None:
     (first_year,) = study.runs.values()
     heading(first_year.scenario)
     irr = summary["irr"]
-    rows = [[key, f"{value:,g}"] for key, value in summary.get("best", {}).items()]
+    rows = [[key, significant(value)] for key, value in summary.get("best", {}).items()]
     figures = [
-        (f"Capital, {currency}", summary["capital"], 0),
+        (f"Capital to invest, {currency}", summary["capital"], 0),
         (f"NPV, {currency}", summary["npv"], 0),
         ("IRR, %", None if irr is None else 100 * irr, 1),
         ("Payback, years", summary["payback_years"], 1),

@@ -1,25 +1,29 @@
-"""What `cosim shock` and `cosim compare` print: runs side by side."""
+"""What `cosim shock`, `compare` and `paper` print: runs side by side."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
-from cosim.cli.console import number, say, show_table
-from cosim.cli.show import VOLUMES, heading
+from cosim.cli.console import fits, number, say, show_table
+from cosim.cli.show import MODE_CHANGES, MODE_HOURS, heading
 from cosim.report.labels import (
     ACCOUNT_LABELS,
     ACCOUNT_SIGNS,
     CHARGE_LABELS,
     CHARGE_SIGNS,
-    MODE_LABELS,
+    DELIVERED,
+    MONEY_LABELS,
+    MONEY_SIGNS,
+    NOT_DELIVERED,
     PEAK_IMPORT,
     Metric,
     recovery_time,
 )
-from cosim.results.columns import COLUMNS, MONEY
 
 if TYPE_CHECKING:
     from cosim import Comparison, ShockStudy
+
+_NOT_ADAPTING = "not adapting"
 
 
 class _Row(NamedTuple):
@@ -44,7 +48,7 @@ class _Row(NamedTuple):
 
 
 def shock(study: "ShockStudy") -> None:
-    """Print each case of a shock study, and what the shocks and re-dispatching are worth.
+    """Print each case of a shock study, and what the shocks and adapting to them are worth.
 
     Parameters
     ----------
@@ -57,13 +61,16 @@ def shock(study: "ShockStudy") -> None:
     recovery_times = [recovery_time(store, "h") for store in summary["recovery_hours"]]
     rows = [*_profit_rows(currency), *_operation_rows()]
     rows += [_metric_row(metric, is_always_shown=True) for metric in recovery_times]
-    _side_by_side(study.table, "case", rows)
+    is_held = study.table["kind"] == "held"
+    _side_by_side(study.table, study.table["case"].mask(is_held, _NOT_ADAPTING).tolist(), rows)
     if any(study.table[metric.key].hasnans for metric in recovery_times):
         say("A dash: the store is not back at its no-shock level when the run ends.")
-    change = number(summary["profit_change"], signed=True)
-    say(f"The shocks change profit by {change} {currency}.")
-    value = number(summary["redispatch_value"])
-    say(f"Against holding the set points, re-dispatching is worth {value} {currency}.")
+    say(f'"{_NOT_ADAPTING}" meets the shocks, but runs as it would have without them.')
+    shock_count = sum(not each.calm for each in study.runs["shocked"].scenario.shocks)
+    subject = "The shock changes" if shock_count == 1 else "The shocks change"
+    say(f"{subject} profit by {number(summary['profit_change'], signed=True)} {currency}.")
+    value = number(summary["redispatch_value"], signed=True)
+    say(f"Against not adapting, adapting changes profit by {value} {currency}.")
 
 
 def comparison(study: "Comparison") -> None:
@@ -77,16 +84,27 @@ def comparison(study: "Comparison") -> None:
     summary = study.summary
     say(f"{summary['name']}, best first; changes are against {summary['reference']}\n", "bold")
     rows = [*_profit_rows(summary["currency"]), *_tariff_rows(), *_operation_rows()]
-    _side_by_side(study.table, "option", rows)
-    published_rows = _published_rows(study.table)
-    if published_rows:
-        _side_by_side(study.table, "option", published_rows)
+    _side_by_side(study.table, study.table["option"].tolist(), rows + _published_rows(study.table))
     for note in summary["notes"]:
         say(note)
 
 
+def paper(table: pd.DataFrame) -> None:
+    """Print each figure of the paper's table under cosim's own.
+
+    Parameters
+    ----------
+    table
+        That of a `Reproduction`.
+    """
+    say("One day's profit in the paper's five plants, USD\n", "bold")
+    _side_by_side(table, table["plant"].tolist(), _published_rows(table))
+
+
 def _profit_rows(currency: str) -> list[_Row]:
+    """Return the money, after whatever was not delivered: a profit may hide that."""
     rows = [
+        *map(_metric_row, NOT_DELIVERED),
         _Row("npv", f"NPV, {currency}"),
         _Row("profit", f"Profit, {currency}"),
         _Row("profit_change", "Change in profit", signed=True),
@@ -100,27 +118,28 @@ def _profit_rows(currency: str) -> list[_Row]:
 def _tariff_rows() -> list[_Row]:
     rows = [
         _Row("gain_from_prices", "Gain from prices alone", signed=True),
-        _Row("gain_from_redispatch", "Gain from re-dispatch", signed=True),
+        _Row("gain_from_redispatch", "Gain from adapting", signed=True),
     ]
+    # Beside a profit, a charge is negative like any other cost.
     for charge, label in CHARGE_LABELS.items():
-        rows.append(_Row(f"bill_{charge}", f"Bill: {label.lower()}", factor=CHARGE_SIGNS[charge]))
+        rows.append(_Row(f"bill_{charge}", f"Bill: {label.lower()}", factor=-CHARGE_SIGNS[charge]))
     return rows
 
 
 def _operation_rows() -> list[_Row]:
-    rows = [_metric_row(metric) for metric in (*VOLUMES, PEAK_IMPORT)]
-    for mode, label in MODE_LABELS.items():
-        rows.append(_Row(f"{mode}_hours", f"{label} hours", digits=1))
-    rows.append(_Row("mode_changes", "Mode changes"))
+    rows = [_metric_row(metric) for metric in (*DELIVERED.values(), PEAK_IMPORT)]
+    for mode, label in MODE_HOURS.items():
+        rows.append(_Row(f"{mode}_hours", label, digits=1))
+    rows.append(_Row("mode_changes", MODE_CHANGES))
     return rows
 
 
 def _published_rows(table: pd.DataFrame) -> list[_Row]:
     rows = []
-    for column in MONEY:
+    for column, sign in MONEY_SIGNS.items():
         if f"published_{column}" in table:
-            rows.append(_Row(column, COLUMNS[column].label))
-            rows.append(_Row(f"published_{column}", "  published"))
+            rows.append(_Row(column, MONEY_LABELS[column], factor=sign))
+            rows.append(_Row(f"published_{column}", "  published", factor=sign))
     return rows
 
 
@@ -128,7 +147,7 @@ def _metric_row(metric: Metric, *, is_always_shown: bool = False) -> _Row:
     return _Row(metric.key, metric.heading, metric.digits, is_always_shown=is_always_shown)
 
 
-def _side_by_side(table: pd.DataFrame, name_column: str, rows: list[_Row]) -> None:
+def _side_by_side(table: pd.DataFrame, names: list[str], rows: list[_Row]) -> None:
     """Print a column for each run, leaving out the rows that have no figure."""
     lines = []
     for row in rows:
@@ -138,4 +157,8 @@ def _side_by_side(table: pd.DataFrame, name_column: str, rows: list[_Row]) -> No
         if row.is_always_shown or values.round(row.digits).fillna(0).any():
             cells = [number(row.factor * value, row.digits, signed=row.signed) for value in values]
             lines.append([row.label, *cells])
-    show_table(lines, header=["", *table[name_column]])
+    numbers = [f"({place})" for place in range(1, len(names) + 1)]
+    if not fits(lines, ["", *names]) and fits(lines, ["", *numbers]):
+        show_table(list(zip(numbers, names, strict=True)), numeric=False)
+        names = numbers
+    show_table(lines, header=["", *names])

@@ -1,6 +1,7 @@
 """The scenarios and tariffs that come with cosim."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import tomli_w
@@ -66,18 +67,39 @@ def new_scenario(path: str | Path, example: str = "ro-starter") -> Path:
     choices = bundled(SCENARIOS)
     if example not in choices:
         raise InputError(f"There is no example named {example}. {suggestion(example, choices)}")
-    has_suffix = str(path).lower().endswith(".toml")
-    target = Path(path if has_suffix else f"{path}.toml")
-    text = _renamed(choices[example].read_text(encoding="utf-8"), target.stem)
+    target = toml_path(path)
+    text = renamed(choices[example].read_text(encoding="utf-8"), target.stem)
+    write_new(target, _described_as_copy(text, example))
+    return target
+
+
+def toml_path(path: str | Path) -> Path:
+    """Return a path that ends in ``.toml``.
+
+    Parameters
+    ----------
+    path
+        With or without that ending.
+    """
+    return Path(path if str(path).lower().endswith(".toml") else f"{path}.toml")
+
+
+def write_new(path: Path, text: str) -> None:
+    """Write a file, or raise `InputError` if there is one already.
+
+    Parameters
+    ----------
+    path, text
+        The file and its content.
+    """
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with target.open("x", encoding="utf-8") as file:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
             file.write(text)
     except OSError as error:
         raise InputError(
-            f"{target} cannot be written: {error.strerror}. Choose another name."
+            f"{path} cannot be written: {error.strerror}. Choose another name."
         ) from None
-    return target
 
 
 def _headlines(folder: Path) -> dict[str, str]:
@@ -85,18 +107,33 @@ def _headlines(folder: Path) -> dict[str, str]:
 
 
 def _headline(path: Path) -> str:
-    """Return the first sentence of the comment that opens a file."""
+    """Return the first sentence of the comment that opens a file, or else of its description."""
+    text = path.read_text(encoding="utf-8")
     comment_lines = []
-    for line in path.read_text(encoding="utf-8").splitlines():
+    for line in text.splitlines():
         if not line.startswith("#"):
             break
         comment_lines.append(line.lstrip("# "))
-    sentences = re.split(r"(?<=[.?]) ", " ".join(comment_lines))
+    opening = " ".join(comment_lines) or tomllib.loads(text)["description"]
+    sentences = re.split(r"(?<=[.?]) ", opening)
     return sentences[0]
 
 
-def _renamed(text: str, name: str) -> str:
-    """Return a scenario's text with another name, and with its comments kept."""
+def _described_as_copy(text: str, example: str) -> str:
+    """The example's story would open the pages of a plant that it no longer fits."""
+    description = f"A copy of the example {example}. Numbers not yet replaced are illustrative."
+    lines = f'# Opens each page. Say here what your plant is.\ndescription = "{description}"'
+    return re.sub(r'(?ms)^description = """.*?"""', lines, text, count=1)
+
+
+def renamed(text: str, name: str) -> str:
+    """Return a bundled file's text with another name, and with its comments kept.
+
+    Parameters
+    ----------
+    text, name
+        The file's content, and the name to put in it.
+    """
     name_line = tomli_w.dumps({"name": name}).strip()
     # A function, because `sub` would read the backslashes of a string as escapes.
     return re.sub(r"(?m)^name = .*", lambda _: name_line, text, count=1)

@@ -7,11 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import tomli_w
+
 from cosim.errors import InputError
 from cosim.readers.files import Files
 from cosim.readers.text import decode, encoding_warnings
-from cosim.scenario.examples import TARIFFS, bundled
-from cosim.scenario.paths import find_file, with_full_paths
+from cosim.scenario.examples import TARIFFS, bundled, renamed, toml_path, write_new
+from cosim.scenario.paths import find_file, relative_path, with_full_paths
 from cosim.scenario.rate_sheet import RateSheet, RecordChanges
 from cosim.scenario.rate_sheet_conversion import tariff_of_sheet
 from cosim.scenario.rate_sheet_merging import PERIOD_KEYS, Tables, laid_over, replacement_warnings
@@ -111,6 +113,27 @@ def tariff_name(path: str) -> str:
         A tariff's file, as an absolute path.
     """
     return Path(path).stem if Path(path).parent == TARIFFS else path
+
+
+def copy_tariff(source: Path, path: str) -> Path:
+    """Write a tariff to edit, and return its path. No file is ever replaced.
+
+    Parameters
+    ----------
+    source
+        A tariff's file. A bundled one is copied. Another is extended, so that a URDB record can
+        be changed too, and the files that it names are still found.
+    path
+        The file to write; ``.toml`` is added if it is missing.
+    """
+    target = toml_path(path)
+    if source.parent == TARIFFS:
+        text = renamed(source.read_text(encoding="utf-8"), target.stem)
+    else:
+        base = relative_path(target.resolve().parent, str(source))
+        text = "# Add only the keys that differ.\n" + tomli_w.dumps({"extends": base})
+    write_new(target, text)
+    return target
 
 
 def _load(files: Files, source: str) -> TariffFile:

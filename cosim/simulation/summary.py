@@ -3,6 +3,7 @@
 from typing import Any
 
 from cosim.agents.buyer import BuyerAgent
+from cosim.formatting import plural
 from cosim.market.goods import GOODS
 from cosim.policies.lookahead import Foresight
 from cosim.results.bound import NO_BOUND, Bound, proven_bound
@@ -68,8 +69,8 @@ def summary_of(
     failures = sum(event.what == "fallback" for event in logger.events)
     if failures:
         warnings.append(
-            f"The solver found no plan {failures} time(s), so the threshold policy ran instead; "
-            "see the events."
+            f"The solver found no plan {plural(failures, 'time')}, so the threshold policy ran "
+            "instead; see the events."
         )
     return summary | {"warnings": list(dict.fromkeys(warnings))}
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +18,17 @@ from cosim.dispatch.thresholds import (
     without_rising_segments,
 )
 from cosim.errors import InputError, listing
+from cosim.formatting import significant
 from cosim.scenario.fields import Moment
-from cosim.scenario.inputs import Inputs
+from cosim.scenario.inputs import RENEWABLES, Inputs
 from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.renewable_parts import SOLAR_TABLE, WIND_TABLE
 from cosim.scenario.schema import Scenario, instant_s
 from cosim.simulation.model import CoSimulation
 from cosim.simulation.running import situation_at
 from cosim.tariffs.model import Tariff
 from cosim.tariffs.rates import DemandRate
-from cosim.timebase import Window, clock_text, duration_text
+from cosim.timebase import Series, Window, clock_text, duration_text
 
 # The unit that cosim turns each quantity into.
 _UNITS = {
@@ -59,6 +62,9 @@ class Inspection:
         The tariff in a few words, if there is one.
     warnings
         Those that are known before a run.
+    renewables
+        A row for each source of renewable power, with its `key`, `origin`, `mean_mw` and
+        `peak_mw` before any shock. A run adds them.
     """
 
     scenario: Scenario
@@ -66,6 +72,16 @@ class Inspection:
     files: pd.DataFrame
     tariff: str | None
     warnings: list[str]
+    renewables: pd.DataFrame
+
+
+class _SourceRow(NamedTuple):
+    """A row of `Inspection.renewables`."""
+
+    key: str
+    origin: str
+    mean_mw: float
+    peak_mw: float
 
 
 class _FileRow(NamedTuple):
@@ -127,6 +143,7 @@ def check(scenario: Source) -> Inspection:
         files=pd.DataFrame(file_rows, columns=list(_FileRow._fields)),
         tariff=_tariff_text(inputs),
         warnings=list(dict.fromkeys(inputs.warnings)),
+        renewables=pd.DataFrame(_source_rows(inputs), columns=list(_SourceRow._fields)),
     )
 
 
@@ -161,6 +178,29 @@ def thresholds(scenario: Source, at: str | datetime = "0h") -> Thresholds:
     if _thresholds_may_change(inputs):
         return replace(found, moment=clock_text(time_s, inputs.window.zone))
     return found
+
+
+def _source_rows(inputs: Inputs) -> list[_SourceRow]:
+    table = inputs.scenario.plant.renewables
+    outputs_mw = {part.column: part.usual_mw for part in inputs.renewable_parts}
+    rows = []
+    if table.solar:
+        origin = f"{significant(table.solar.capacity_mw)} MW of solar panels"
+        rows.append(_source_row(SOLAR_TABLE, origin, outputs_mw["solar_mw"]))
+    if table.wind:
+        origin = f"{significant(table.wind.capacity_mw)} MW of wind turbines"
+        rows.append(_source_row(WIND_TABLE, origin, outputs_mw["wind_mw"]))
+    given_mw = inputs.resolved[RENEWABLES].source
+    if given_mw.values.any():
+        file = table.available_mw.file
+        origin = f"output from {Path(file).name}" if file else "output given in the scenario"
+        rows.append(_source_row(RENEWABLES, origin, given_mw))
+    return rows
+
+
+def _source_row(key: str, origin: str, output_mw: Series) -> _SourceRow:
+    mean_mw = np.average(output_mw.values, weights=np.diff(output_mw.edges_s))
+    return _SourceRow(key, origin, mean_mw=float(mean_mw), peak_mw=output_mw.values.max())
 
 
 def _file_row(inputs: Inputs, key: str) -> _FileRow:
@@ -201,7 +241,7 @@ def _tariff_text(inputs: Inputs) -> str | None:
 
     parts = [tariff.name]
     for label, each in prices.items():
-        price_texts = [f"{price:.6g}" for price in sorted(each)]
+        price_texts = [f"{price:.10g}" for price in sorted(each)]
         parts.append(f"{label} {listing(price_texts)}")
     parts += _tariff_terms(tariff)
     return "; ".join(parts)
@@ -211,8 +251,8 @@ def _tariff_terms(tariff: Tariff) -> Iterator[str]:
     if capacity := tariff.contracted_capacity:
         excess_price = capacity.excess.tiers[-1].price
         yield (
-            f"contracted capacity of {capacity.size:g} at {capacity.price:.6g} "
-            f"{_per_unit(capacity.excess)}, and its excess at {excess_price:.6g}"
+            f"contracted capacity of {capacity.size:g} at {capacity.price:.10g} "
+            f"{_per_unit(capacity.excess)}, and its excess at {excess_price:.10g}"
         )
     if tariff.demand_window_s:
         yield f"demand window {duration_text(tariff.demand_window_s)}"

@@ -157,9 +157,9 @@ def _shortfall_warnings(fixed_dispatch: Result, shocked: Result) -> Iterator[str
         is_firm = shocked.scenario.buyer_terms(good).shortfall_penalty is None
         if is_firm and extra_shortfall > LEAST_SHORTFALL:
             yield (
-                f"With its set points held the plant would miss {extra_shortfall:,.0f} "
+                f"Without adapting, the plant would miss {extra_shortfall:,.0f} "
                 f"{good.symbol} more of the firm {good.name} minimum, at no charge. "
-                "The value of re-dispatching leaves that out."
+                "The value of adapting leaves that out."
             )
 
 

@@ -77,7 +77,9 @@ def test_saved_runs_repeat_and_name_the_event(plant, tmp_path):
     study = cosim.study_shocks(plant(prices(STORM), [STORM | TYPICAL]))
     study.save(tmp_path / "out")
     for number, (name, run) in enumerate(study.runs.items(), 1):
-        assert profit(tmp_path / "out" / f"{number}-{name}" / "scenario.toml") == run.summary["profit"]
+        assert (
+            profit(tmp_path / "out" / f"{number}-{name}" / "scenario.toml") == run.summary["profit"]
+        )
     assert study.runs["baseline"].events.empty
     assert study.runs["shocked"].events["hours"].tolist() == [29]
     assert study.runs["shocked"].transitions["cause"].str.contains("shock 'storm' began").any()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cosim.errors import InputError
+from cosim.formatting import plural
 from cosim.results.file_names import FileNames
 from cosim.results.result import COSIM_VERSION
 from cosim.scenario.inputs import Inputs
@@ -258,6 +259,6 @@ def _check_size(axes: dict[str, list[Any]], replicas: int) -> None:
     runs = points * replicas
     if points > MAX_POINTS or runs > _MAX_RUNS:
         raise InputError(
-            f"the sweep has {points:,} grid point(s) and {runs:,} runs, but the limits are "
+            f"the sweep has {plural(points, 'point')} and {runs:,} runs, but the limits are "
             f"{MAX_POINTS:,} and {_MAX_RUNS:,}. Use fewer values or replicas, or split it."
         )
