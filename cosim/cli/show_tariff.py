@@ -19,6 +19,8 @@ from cosim.timebase import duration_text
 
 # A rate is shown as it was written.
 _RATE_DIGITS = 7
+# Leads each further line of the times at which one rate applies.
+_ALSO = "\n  also "
 _EXPORT_RULES = {
     "net_billing": "each MWh earns the export rate",
     "net_billing_hourly": "cancel the same hour's imports; the rest earns the export rate",
@@ -66,9 +68,9 @@ def _energy_rows(rates: Tariff) -> Iterator[list[str]]:
     for period in order:
         tiers = rates.energy[period].tiers
         if len(tiers) == 1:
-            yield ["\n".join(times[period]), *_prices(rates, tiers[0])]
+            yield [_ALSO.join(times[period]), *_prices(rates, tiers[0])]
             continue
-        yield ["\n".join(times[period]), "", ""]
+        yield [_ALSO.join(times[period]), "", ""]
         for tier in tiers[:-1]:
             yield [f"  up to {' or '.join(map(_bound, tier.bounds))}", *_prices(rates, tier)]
         yield ["  beyond that", *_prices(rates, tiers[-1])]
@@ -89,7 +91,7 @@ def _demand_rows(
     for period, charge in enumerate(charges):
         if not any(tier.price for tier in charge.tiers):
             continue
-        when = "\n".join(_when(rates, schedule, period))
+        when = _ALSO.join(_when(rates, schedule, period))
         if len(charge.tiers) == 1:
             yield [when, _rate(charge.tiers[0].price), _per(charge)]
             continue

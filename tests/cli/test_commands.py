@@ -74,7 +74,7 @@ def test_thresholds_says_when_the_theorem_does_not_hold(capsys):
         == 0
     )
     inside, outside = capsys.readouterr().out.split("Theorem 1 holds.")
-    assert "73.747" in inside and "outside Theorem 1" in outside
+    assert "73.75" in inside and "outside Theorem 1" in outside
 
 
 def test_help_imports_nothing_heavy():

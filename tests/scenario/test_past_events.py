@@ -132,3 +132,23 @@ def test_a_past_lull_in_renewables(plant, tmp_path, target):
 def test_senseless_events_are_refused(plant, shocks, message):
     with pytest.raises(cosim.InputError, match=message):
         Inputs(plant(CALM, shocks))
+
+
+def test_a_past_event_in_a_tariffs_real_time_price(plant, tmp_path):
+    def on_tariff(name, values, shocks):
+        values.rename("price").to_csv(tmp_path / f"{name}.csv", index_label="time")
+        (tmp_path / f"{name}-rates.toml").write_text(
+            f'real_time_per_mwh.file = "{name}.csv"\nenergy = [{{ price = 28, sell = -2 }}]'
+        )
+        return plant(CALM, shocks, {"grid": {"tariff": str(tmp_path / f"{name}-rates.toml")}})
+
+    study = cosim.study_shocks(on_tariff("real", prices(STORM), [STORM | TYPICAL]))
+    assert study.summary["baseline_profit"] == pytest.approx(profit(on_tariff("calm", CALM, [])))
+    assert abs(study.summary["profit_change"]) > 1000
+
+
+def test_end_stands_for_duration_in_a_shock_that_repeats(plant):
+    shock = {"target": PRICES[0], "start": "2h", "every": "1d", "fade": "1h", "scale": 2}
+    by_end = Inputs(plant(CALM, [shock | {"end": "5h"}]))
+    assert by_end.episodes == Inputs(plant(CALM, [shock | {"duration": "3h"}])).episodes
+    assert len(by_end.episodes) == 3

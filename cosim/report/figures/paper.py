@@ -14,12 +14,13 @@ from cosim.results.result import Result
 from cosim.studies.paper import Reproduction
 
 _LINES = {
-    "thermal_mw": ("Thermal generation", colours.THERMAL, "-"),
     "ro_mw": ("RO load", colours.WATER, "-"),
     "electrolyzer_mw": ("Electrolyzer load", colours.HYDROGEN, "-"),
+    # At night it lies on the line of the load that it feeds.
+    "thermal_mw": ("Thermal generation", colours.THERMAL, "-."),
     "grid_mw": ("Net import (export is negative)", colours.IMPORT, "--"),
 }
-_THRESHOLD_SYMBOLS = ("Γ IM", "Γ₁", "Γ₂", "Γ₃", "Γ₄", "Γ EX")
+_THRESHOLD_SYMBOLS = ("Γᴵᴹ", "Γ₁", "Γ₂", "Γ₃", "Γ₄", "Γᴱˣ")
 # A label nearer than this to the last one, as a share of the axis, goes a line higher.
 _LABEL_WIDTH = 0.08
 _TITLES = {"hydrogen": "Hydrogen first", "ro": "RO first"}
