@@ -125,6 +125,35 @@ def moment(time: pd.Timestamp) -> str:
     return f"{text} (UTC{time:%z})" if is_repeated else text
 
 
+def day(time: pd.Timestamp) -> str:
+    """Return a date, such as ``1 Jul 2025``.
+
+    Parameters
+    ----------
+    time
+        On the site's clock.
+    """
+    return f"{time.day} {time:%b %Y}"
+
+
+def days_between(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """Return the first and last day of a stretch of time, such as ``1 to 7 Jul 2025``.
+
+    Parameters
+    ----------
+    start, end
+        On the site's clock. An end at midnight closes the day before.
+    """
+    last = max(start, end - pd.Timedelta(seconds=1))
+    if start.date() == last.date():
+        return day(start)
+    if start.year != last.year:
+        return f"{day(start)} to {day(last)}"
+    if start.month != last.month:
+        return f"{start.day} {start:%b} to {day(last)}"
+    return f"{start.day} to {day(last)}"
+
+
 def joined(parts: list[str]) -> str:
     """Return parts as a sentence lists them: ``a, b and c``.
 

@@ -3,13 +3,9 @@
 from cosim.report.figures.carbon import carbon_by_month
 from cosim.report.figures.finance import cumulative_cash, npv_profiles, npv_swings
 from cosim.report.figures.modes import mode_map
-from cosim.report.figures.money import (
-    profit_by_period,
-    profit_changes,
-    profit_ranking,
-    profit_waterfall,
-)
+from cosim.report.figures.money import profit_by_period, profit_waterfall
 from cosim.report.figures.policy import policy_diagram
+from cosim.report.figures.studies import profit_changes, profit_ranking
 from cosim.report.figures.sweeps import (
     paired_differences,
     profit_curve,

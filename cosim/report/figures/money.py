@@ -1,4 +1,4 @@
-"""Where profit comes from, and where runs differ in it."""
+"""Where profit comes from."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,19 +21,18 @@ from cosim.report.figures.style import (
     styled,
 )
 from cosim.report.labels import ACCOUNT_LABELS, ACCOUNT_SIGNS
-from cosim.report.words import SMALLEST_SHOWN, money_digits, shortened
+from cosim.report.words import SMALLEST_SHOWN, money_digits
 from cosim.results.result import Result
-from cosim.studies.compare import Comparison
 from cosim.studies.shock import ShockStudy
 from cosim.timebase import Floats
 
 _MOST_DAYS_BY_DAY = 62
 _MOST_DAYS_BY_MONTH = 1100
 # Thicknesses of bars, as shares of a row.
-_BAR = 0.62
+BAR = 0.62
 _STACKED_BAR = 0.66
 # The mark of a net figure, on bars of any colour.
-_DIAMOND: dict[str, Any] = {
+DIAMOND: dict[str, Any] = {
     "marker": "D",
     "linestyle": "",
     "color": "white",
@@ -97,7 +96,7 @@ def profit_waterfall(result: Result | ShockStudy) -> Figure:
     digits = money_digits(*steps.values())
     texts = [number(step, digits, signed=True) for step in steps.values()]
     texts.append(number(total, digits, signed=is_change))
-    _label_ends(axes, right_ends, texts)
+    label_ends(axes, right_ends, texts)
     named_rows(axes, [*(ACCOUNT_LABELS[account] for account in steps), total_label])
     axes.set_xlabel(f"{axis_label}, {summary['currency']}")
     return figure
@@ -110,7 +109,7 @@ def _draw_waterfall(axes: Axes, steps: dict[str, float], total: float) -> Floats
     sizes = np.append(step_sizes, total)
     starts = np.append(step_ends - step_sizes, 0)
     bar_colours = [*(colours.OF_ACCOUNT[account] for account in steps), colours.INK]
-    axes.barh(range(len(sizes)), sizes, height=_BAR, left=starts, color=bar_colours)
+    axes.barh(range(len(sizes)), sizes, height=BAR, left=starts, color=bar_colours)
     rows = np.arange(len(steps))
     axes.vlines(step_ends, rows, rows + 1, color=colours.MUTED, linewidth=HAIRLINE_PT, zorder=0.9)
     right_ends: Floats = np.maximum(starts, starts + sizes)
@@ -136,8 +135,8 @@ def profit_by_period(result: Result, by: str | None = None) -> Figure:
     by = by or usual_period(result)
     totals = result.totals(by)
     figure, axes = new_axes(height_in=3.2)
-    _stack_accounts(axes, axes.bar, totals)
-    axes.plot(totals["profit"], label="Profit", **_DIAMOND)
+    stack_accounts(axes, axes.bar, totals)
+    axes.plot(totals["profit"], label="Profit", **DIAMOND)
     axes.axhline(0, color=colours.MUTED, linewidth=HAIRLINE_PT)
     axes.set_ylabel(f"Money each {by}, {result.summary['currency']}")
     number_axis(axes.yaxis, most_steps=7)
@@ -146,70 +145,20 @@ def profit_by_period(result: Result, by: str | None = None) -> Figure:
     return figure
 
 
-@styled
-def profit_ranking(study: Comparison) -> Figure:
-    """Draw each option's profit, the best first, and the paper's figure where it gives one.
-
-    Parameters
-    ----------
-    study
-        A comparison.
-    """
-    table = study.table
-    has_published = "published_profit" in table
-    legend_in = 0.3 if has_published else 0
-    figure, axes = new_axes(height_in=0.65 + ROW_IN * len(table) + legend_in)
-    shades = np.where(table["rank"] == 1, colours.INK, colours.BATTERY)
-    axes.barh(table.index, table["profit"], height=_BAR, color=shades.tolist())
-    right_ends = table.filter(["profit", "published_profit"]).max(axis=1).clip(lower=0)
-    digits = money_digits(*table["profit"])
-    texts = [number(profit, digits) for profit in table["profit"]]
-    _label_ends(axes, right_ends.to_numpy(), texts)
-    if has_published:
-        axes.plot(table["published_profit"], table.index, label="Published", **_DIAMOND)
-        legend_below(figure)
-    named_rows(axes, table["option"].tolist())
-    axes.set_xlabel(f"Profit, {study.summary['currency']}")
-    return figure
-
-
-@styled
-def profit_changes(study: Comparison | ShockStudy) -> Figure:
-    """Draw what each account adds to or takes from profit, against a reference run.
-
-    Parameters
-    ----------
-    study
-        A comparison, whose reference is its first option; or a shock study, whose reference is
-        the run without shocks.
-    """
-    if isinstance(study, Comparison):
-        reference = study.summary["reference"]
-        table = study.table[study.table["option"] != reference]
-        names = table["option"].tolist()
-        against = f"“{shortened(reference, width=30)}”"
-    else:
-        table = study.table[study.table["kind"] != "baseline"]
-        names = table["case"].tolist()
-        against = "no shocks"
-
-    changes = table["profit_change"]
-    figure, axes = new_axes(height_in=1.1 + ROW_IN * len(table))
-    right_ends = _stack_accounts(axes, axes.barh, table, suffix="_change")
-    axes.plot(changes, range(len(table)), label="Net change", **_DIAMOND)
-    digits = money_digits(*changes)
-    texts = [f"net {number(change, digits, signed=True)}" for change in changes]
-    _label_ends(axes, right_ends, texts)
-    named_rows(axes, names)
-    axes.set_xlabel(f"Effect on profit against {against}, {study.summary['currency']}")
-    legend_below(figure)
-    return figure
-
-
-def _stack_accounts(
+def stack_accounts(
     axes: Axes, draw_bars: Callable[..., object], table: pd.DataFrame, suffix: str = ""
 ) -> Floats:
-    """Pile gains on one side of zero and losses on the other. Return how far the gains reach."""
+    """Pile gains on one side of zero and losses on the other. Return how far the gains reach.
+
+    Parameters
+    ----------
+    axes, draw_bars
+        The axes, and their ``bar`` or ``barh``.
+    table
+        A row for each pile, and a column for each account.
+    suffix
+        What follows an account's name in its column's.
+    """
     gains = np.zeros(len(table))
     losses = np.zeros(len(table))
     for account, sign in ACCOUNT_SIGNS.items():
@@ -225,8 +174,16 @@ def _stack_accounts(
     return gains
 
 
-def _label_ends(axes: Axes, right_ends: Floats, texts: list[str]) -> None:
-    """Write a text to the right of each row's bars, and widen the axis to hold the longest."""
+def label_ends(axes: Axes, right_ends: Floats, texts: list[str]) -> None:
+    """Write a text to the right of each row's bars, and widen the axis to hold the longest.
+
+    Parameters
+    ----------
+    axes
+        Axes whose rows are drawn at y = 0, 1 and so on.
+    right_ends, texts
+        Where each row's bars end, and its text.
+    """
     for row, (end, text) in enumerate(zip(right_ends, texts, strict=True)):
         axes.annotate(text, xy=(end, row), xytext=(6, 0), textcoords="offset points", va="center")
     low = min(axes.dataLim.x0, 0)

@@ -9,6 +9,7 @@ from cosim.report import colours, figures
 from cosim.report.figures.finance import cost_parts
 from cosim.report.labels import FINANCE_LABELS
 from cosim.report.pages.blocks import Block, Page, Picture, Table, Tile, without_empty
+from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import inputs_section, period_and_policy
 from cosim.report.words import brief, counted, isolated, joined, percent
 from cosim.studies.appraisal import FIRST_YEAR, Appraisal
@@ -34,13 +35,15 @@ def appraisal_page(appraisal: Appraisal) -> Page:
         }
     )
     years = counted(len(appraisal.table) - 1, "year")
+    warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Sizing" if isinstance(appraisal, Sizing) else "Appraisal",
         title=summary["name"],
         subtitle=f"{years}, from a run of {period_and_policy(appraisal.runs[FIRST_YEAR])}",
         tiles=list(_tiles(summary)),
         findings=[*_findings(appraisal), *summary["notes"]],
-        warnings=summary["warnings"],
+        cautions=warnings.cautions,
+        notes=warnings.notes,
         sections=sections,
     )
 

@@ -56,6 +56,8 @@ class Picture:
         Its files' name in ``figures/``, without a suffix.
     chart
         The zoomable chart that takes its place on a screen.
+    is_folded
+        Whether it opens only on a click on its title.
     """
 
     name: str
@@ -63,6 +65,7 @@ class Picture:
     title: str = ""
     caption: str = ""
     chart: Chart | None = None
+    is_folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,16 +80,32 @@ class Listing:
 Block = str | Table | Picture | Listing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Page:
-    """All that a report says.
+    """All that a report says. All but the `notes` and `sections` should fit on the first screen.
 
     Attributes
     ----------
     kind
         What it reports on, such as ``Run`` or ``Sweep``.
+    title
+        In words, not a file's name.
+    subtitle
+        The scenario's name, its dates, and how the plant was run.
+    description
+        The scenario's own.
+    plant
+        The plant's sizes, a short phrase each.
+    answer
+        The sentences that answer the page's question, which are set large.
+    cautions
+        The warnings that change the answer, which stand beside it.
     findings
-        The main results, in a sentence or two each.
+        Further results, in a sentence or two each.
+    table
+        A small one that belongs to the answer.
+    notes
+        All other warnings, which are folded.
     sections
         The blocks under each heading.
     """
@@ -94,9 +113,14 @@ class Page:
     kind: str
     title: str
     subtitle: str
-    tiles: list[Tile]
-    findings: list[str]
-    warnings: list[str]
+    description: str = ""
+    plant: Sequence[str] = ()
+    answer: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+    tiles: Sequence[Tile]
+    findings: Sequence[str]
+    table: Table | None = None
+    notes: Sequence[str] = ()
     sections: dict[str, list[Block]]
 
     @property

@@ -12,6 +12,7 @@ from cosim.report.labels import (
     NOT_DELIVERED,
 )
 from cosim.report.pages.blocks import Block, Page, Picture, Table, Tile, without_empty
+from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import inputs_section, period_text
 from cosim.report.pages.studies import (
     EFFECTS_CAPTION,
@@ -61,13 +62,15 @@ def comparison_page(study: Comparison) -> Page:
             "Inputs": inputs_section(study.runs),
         }
     )
+    warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Comparison",
         title=summary["name"],
         subtitle=_subtitle(study),
         tiles=_tiles(study, digits),
         findings=findings,
-        warnings=summary["warnings"],
+        cautions=warnings.cautions,
+        notes=warnings.notes,
         sections=sections,
     )
 

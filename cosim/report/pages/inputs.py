@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cosim.report.pages.blocks import Block, Listing, Table
-from cosim.report.words import duration, moment
+from cosim.report.pages.opening import policy_in_words
+from cosim.report.words import days_between, duration, moment, quoted
 from cosim.results.result import Result, file_names
 from cosim.scenario.loading import scenario_text
 from cosim.timebase import HOUR_S
@@ -29,15 +30,44 @@ def period_text(result: Result) -> str:
     )
 
 
-def period_and_policy(result: Result) -> str:
-    """Return the subtitle of a page about one scenario.
+def dates_text(result: Result) -> str:
+    """Return a run's first and last day and its length, such as ``1 to 7 Jul 2025 (7 days)``.
 
     Parameters
     ----------
     result
         A run.
     """
-    return f"{period_text(result)}, under the {result.summary['policy']} policy"
+    summary = result.summary
+    zone = result.scenario.time.window.zone
+    start = pd.Timestamp(summary["start"]).tz_convert(zone)
+    end = pd.Timestamp(summary["end"]).tz_convert(zone)
+    # On the wall clock, so that a month in which summer time begins still has whole days.
+    wall_hours = (end.tz_localize(None) - start.tz_localize(None)) / pd.Timedelta(hours=1)
+    hours = wall_hours if wall_hours and wall_hours % 24 == 0 else round(summary["hours"], 6)
+    return f"{days_between(start, end)} ({duration(hours)})"
+
+
+def period_and_policy(result: Result) -> str:
+    """Return a run's dates, and how the plant was run, in plain words.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    return f"{dates_text(result)}, {policy_in_words(result.summary['policy'])}"
+
+
+def run_subtitle(result: Result) -> str:
+    """Return the subtitle of a page about one scenario: its name, its dates and its policy.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    return f"{quoted(result.summary['name'])}: {period_and_policy(result)}"
 
 
 def inputs_section(runs: dict[str, Result]) -> Iterator[Block]:

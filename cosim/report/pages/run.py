@@ -18,6 +18,7 @@ from cosim.report.labels import (
 )
 from cosim.report.pages.blocks import Page, Tile, without_empty
 from cosim.report.pages.carbon import carbon_section
+from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import inputs_section, period_and_policy
 from cosim.report.pages.modes import modes_section
 from cosim.report.pages.money import money_section
@@ -65,13 +66,15 @@ def run_page(result: Result) -> Page:
             "Inputs": inputs_section({summary["name"]: result}),
         }
     )
+    warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Run",
         title=summary["name"],
         subtitle=period_and_policy(result),
         tiles=list(_tiles(result)),
         findings=findings,
-        warnings=summary["warnings"],
+        cautions=warnings.cautions,
+        notes=warnings.notes,
         sections=sections,
     )
 

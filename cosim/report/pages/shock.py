@@ -7,6 +7,7 @@ from cosim.formatting import DASH, number
 from cosim.report import figures
 from cosim.report.labels import NOT_DELIVERED, recovery_time
 from cosim.report.pages.blocks import Block, Page, Picture, Tile, without_empty
+from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import inputs_section, period_and_policy
 from cosim.report.pages.run import overlap_note
 from cosim.report.pages.studies import (
@@ -57,13 +58,15 @@ def shock_page(study: ShockStudy) -> Page:
             "Inputs": inputs_section({summary["name"]: shocked}),
         }
     )
+    warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Shock study",
         title=summary["name"],
         subtitle=period_and_policy(shocked),
         tiles=_tiles(summary, digits),
         findings=findings,
-        warnings=summary["warnings"],
+        cautions=warnings.cautions,
+        notes=warnings.notes,
         sections=sections,
     )
 

@@ -28,6 +28,7 @@ from cosim.report.pages.blocks import (
     truncation_note,
     without_empty,
 )
+from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import files_read
 from cosim.report.words import (
     SMALLEST_SHOWN,
@@ -74,13 +75,15 @@ def sweep_page(sweep: Sweep) -> Page:
             "Inputs": _inputs_section(sweep),
         }
     )
+    warnings = sorted_warnings(sweep.summary["warnings"])
     return Page(
         kind="Sweep",
         title=sweep.summary["name"],
         subtitle=_subtitle(sweep),
         tiles=list(_tiles(sweep, digits)),
         findings=[*_grid_findings(sweep), *_risk_findings(sweep, digits)],
-        warnings=sweep.summary["warnings"],
+        cautions=warnings.cautions,
+        notes=warnings.notes,
         sections=sections,
     )
 

@@ -1,0 +1,161 @@
+"""Which warnings change a page's answer, and how to say them to someone who did not run it.
+
+A saved result holds its warnings as text, so they are told apart by their wording. Each wording
+here is a part of a warning as its source writes it, with ``{}`` for whatever is filled in.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+# These say how an input was read, where there is little doubt, or that a key has no effect.
+HARMLESS = (
+    "the step changes within the run",
+    "is not valid UTF-8, so its non-English letters may be misread",
+    "It is left out as padding",
+    "is taken to be in standard time, as typical years are",
+    "is unsorted, so its repeated autumn hour is taken in file order",
+    "is a typical year, and is taken as",
+    "is a typical year, and has no reading to end the interval from",
+    "gives sunlight on its own plane, so tilt, azimuth and tracking have no effect",
+    "has no column for it, so {} is assumed",
+    "The rows of timeseries.csv were re-sorted",
+    "small negative values, down to {} MW, count as 0",
+    "power_factor changes no charge",
+    "a demand period begins inside a demand window of",
+    "is above the maximum, first at {}. There the maximum holds",
+    "The scenarios have different seeds. All ran with the first one's",
+    "so the tariffs were compared under lookahead",
+    "Foresight is no exact upper bound here",
+    "is not billed, since {} is",
+)
+
+# In the reader's words. `{0}`, `{1}` and so on stand for what was filled in. Whatever follows the
+# wording is its cure, which is for the scenario's author.
+REWORDED = {
+    "The firm {} minimum was missed by {} {}. Profit holds no charge for that.": (
+        "No penalty is counted for the {1} {2} of {0} that the plant owed and did not deliver."
+    ),
+    "The firm {} order was missed by {} {} in all. Profit holds no charge for that.": (
+        "No penalty is counted for the {1} {2} of {0} that was ordered and not delivered."
+    ),
+    "The {} ends {} lower than it began. Profit counts what that earned": (
+        "Profit is flattered: the {0} ends {1} lower than it began, and refilling is not paid for."
+    ),
+    "Units ran {} MWh below their minimum set points": (
+        "Equipment ran below its lowest allowed load, by {0} MWh in all. A real plant may not."
+    ),
+    "There was no power for {} MWh of auxiliary load": (
+        "The site's own load, such as intake pumps and buildings, went without {0} MWh of power."
+    ),
+    "Demand charges are {} of the bill's charges, and the threshold policy cannot see them": (
+        "Charges on peak demand are {0} of the bill, and the plant was run without regard to them. "
+        "Planning ahead may lower the bill."
+    ),
+    "The threshold policy leaves the stores idle": (
+        "The plant's storage is never used, because this run does not plan ahead."
+    ),
+    "The threshold policy starts {} only if one step repays the start": (
+        "This run does not plan ahead, so {0} may stay off when a start would pay."
+    ),
+    "the threshold policy is blind to this tariff's monthly peaks and totals": (
+        "the plant was run without regard to this tariff's monthly peaks and totals, so the tariff "
+        "may look dearer than it need be."
+    ),
+    "The solver found no plan {}, so the threshold policy ran instead": (
+        "At times no plan was found, and the plant only reacted to the prices of the moment. It "
+        "might have earned more."
+    ),
+    "Foresight has not proved its plan the best: another may earn up to {} more": (
+        "A better plan may exist, which would earn up to {0} more."
+    ),
+    "There is no [hydrogen] buyer": "Nobody buys hydrogen here, so the electrolyzer never runs.",
+    "{} lies outside the run and changes nothing": (
+        "{0} falls outside these dates, so its effect is not in these figures."
+    ),
+    "{} is in {}, but the scenario's currency is {}. Nothing is converted": (
+        "{0} is in {1}, and its prices are counted as {2} without conversion."
+    ),
+    "{} is in {}, but the scenario is in {}. Nothing is converted": (
+        "{0} is in {1}, and its rates are counted as {2} without conversion."
+    ),
+    "{} has no sell rate, so exports earn nothing": "{0} pays nothing for power sent to the grid.",
+    "{}, on {}, is read as a value. If it marks a missing one": (
+        "{0}, on {1}, is taken as real, but may only mark a gap in the data."
+    ),
+    "{} only ever rises, so it is read as a meter's running total": (
+        "{0} is taken to be a meter's running total. If it is not, these figures are wrong."
+    ),
+    "{} seldom or never falls, but is read as each interval's own amount": (
+        "{0} may be a meter's running total. If it is, these figures are wrong."
+    ),
+    "{} is read in per cent, but no value is above 1": (
+        "{0} is taken to be in per cent. If 1 means 100%, it counts a hundred times too little."
+    ),
+    "it bills demand in kVA, and the power factor is taken to be 1": (
+        "it bills demand in kVA, and no power factor was given, so the real bill may be higher."
+    ),
+    "A run of {} hours is scaled to a year": (
+        "Only {0} hours were simulated, and scaled up to a year. That misses the other seasons, "
+        "and repeats any event all year."
+    ),
+    "With its set points held the plant would miss {} more of the firm {} minimum": (
+        "Had it not adapted, the plant would have failed to deliver {0} more of the {1} that it "
+        "owes. What adapting saved puts no price on that."
+    ),
+    "All {} replicas gave the same figures": (
+        "Nothing here is random: all {0} runs came out the same, so they say nothing about risk."
+    ),
+}
+
+
+class SortedWarnings(NamedTuple):
+    """A result's warnings, as a page shows them.
+
+    Attributes
+    ----------
+    cautions
+        Those that may change the answer, in the reader's words where a rule has them.
+    notes
+        The others; and, as cosim gave it and with its cure, each one that was reworded.
+    """
+
+    cautions: list[str]
+    notes: list[str]
+
+
+def sorted_warnings(warnings: Iterable[str]) -> SortedWarnings:
+    """Sort warnings into cautions and notes. One that no rule knows is a caution, word for word.
+
+    Parameters
+    ----------
+    warnings
+        From a result's summary.
+    """
+    cautions = []
+    notes = []
+    for warning in warnings:
+        if plain := _reworded(warning):
+            cautions.append(plain)
+            notes.append(warning)
+        elif any(_found(wording, warning) for wording in HARMLESS):
+            notes.append(warning)
+        else:
+            cautions.append(warning)
+    return SortedWarnings(list(dict.fromkeys(cautions)), list(dict.fromkeys(notes)))
+
+
+def _reworded(warning: str) -> str | None:
+    for wording, plain in REWORDED.items():
+        if match := _found(wording, warning):
+            # A study says first which of its runs gave the warning.
+            where = warning[: match.start()]
+            return where + plain.format(*match.groups())
+    return None
+
+
+def _found(wording: str, warning: str) -> re.Match[str] | None:
+    literals = wording.split("{}")
+    if not all(literal in warning for literal in literals):
+        return None
+    return re.search("(.+?)".join(map(re.escape, literals)), warning, flags=re.DOTALL)
