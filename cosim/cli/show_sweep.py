@@ -1,18 +1,27 @@
 """What `cosim sweep` prints."""
 
-from typing import TYPE_CHECKING, Any
+from textwrap import fill
+from typing import TYPE_CHECKING
 
 from cosim.cli.console import number, say, show_table
-from cosim.report.grid import Point, best_point
+from cosim.market.goods import WATER
+from cosim.report.grid import Point, best_point, varied_keys
+from cosim.report.keys import key_name
+from cosim.report.risk import amounts_short, risk_at, run_noun
+from cosim.report.switches import switch_sentence, switches
+from cosim.report.words import counted, money_digits
+from cosim.results.totals import LEAST_SHORTFALL
 
 if TYPE_CHECKING:
     from cosim import Sweep
 
 _MOST_POINTS_SHOWN = 25
+_MOST_SWITCHES_SHOWN = 4
+_LINE_WIDTH = 80
 
 
 def sweep(study: "Sweep") -> None:
-    """Print the profit at each grid point, or at three of them if there are many.
+    """Print the profit of each case, or of three if there are many, and where answers switch.
 
     Parameters
     ----------
@@ -21,26 +30,29 @@ def sweep(study: "Sweep") -> None:
     """
     summary = study.summary
     points = study.points.to_dict("records")
+    digits = money_digits(*study.table["profit"].dropna())
     say(summary["name"], "bold")
-    say(
-        f"{len(points):,} grid point(s), {summary['replicas']:,} replica(s), "
-        f"money in {summary['currency']}\n"
-    )
-    first_cells = _cells(points[0], summary)
+    each = " each" if len(points) > 1 else ""
+    runs = counted(summary["replicas"], "run")
+    say(f"{counted(len(points), 'case')}, {runs}{each}, money in {summary['currency']}\n")
     if len(points) == 1:
-        show_table(list(first_cells.items()))
+        show_table(list(_single_cells(study, points[0], digits).items()))
         return
     if len(points) > _MOST_POINTS_SHOWN:
-        say("The first, the least profitable and the best point; all are in points.csv.\n")
+        say("The first, the least profitable and the best case; all are in points.csv.\n")
         worst_index = int(study.points["profit_mean"].argmin())
         best_index = summary["best_point"] - 1
         points = [points[index] for index in sorted({0, worst_index, best_index})]
-    keys = summary["keys"]
-    rows = [[_place(point, keys), *_cells(point, summary).values()] for point in points]
-    show_table(rows, header=[", ".join(keys), *first_cells])
+    keys = varied_keys(study)
+    columns = _columns(study, points, digits)
+    places = [_place(point, keys) for point in points]
+    heading = ", ".join(key_name(key).words for key in keys)
+    show_table(list(zip(places, *columns.values(), strict=True)), header=[heading, *columns])
     say(f"Most profitable: {_place(best_point(study), keys)}")
     if "npv_mean" in study.points:
         say(f"Highest NPV: {_place(study.points.iloc[summary['best_point'] - 1], keys)}")
+    for switch in switches(study)[:_MOST_SWITCHES_SHOWN]:
+        say(fill(switch_sentence(study, switch), _LINE_WIDTH))
 
 
 def _place(point: Point, keys: list[str]) -> str:
@@ -49,24 +61,54 @@ def _place(point: Point, keys: list[str]) -> str:
     return ", ".join(value if isinstance(value, str) else f"{value:.12g}" for value in values)
 
 
-def _cells(point: Point, summary: dict[str, Any]) -> dict[str, str]:
-    """Return a point's figures, by their headings."""
-    has_spread = summary["replicas"] > 1
-    profit_heading = "Mean profit" if has_spread else "Profit"
-    cells = {profit_heading: number(point["profit_mean"])}
+def _single_cells(study: "Sweep", point: Point, digits: int) -> dict[str, str]:
+    """Return the figures of a sweep's only point, by their labels."""
+    risk = risk_at(study, point["point"])
+    noun = run_noun(study)
+    cells = {}
+    for shortage in risk.shortages:
+        label = f"{noun.capitalize()}s short of {shortage.good.name}"
+        cells[label] = f"{shortage.runs:,} of {risk.runs:,}"
+    cells["Mean profit"] = number(point["profit_mean"], digits)
     if "npv_mean" in point:
         cells["NPV"] = number(point["npv_mean"])
-    if summary["points"] > 1:
-        cells["Change from the first"] = number(point["profit_change"], signed=True)
-        if has_spread:
-            cells["± at 95 %"] = number(point["profit_change_high"] - point["profit_change"])
-    if has_spread:
-        cells["P5"] = number(point["profit_p5"])
-        cells["P50"] = number(point["profit_p50"])
-        cells["P95"] = number(point["profit_p95"])
-        cells["Mean of the worst 5 %"] = number(point["profit_expected_shortfall"])
-        cells["Chance of a water shortfall, %"] = number(100 * point["water_shortfall_chance"], 1)
-    else:
-        cells["Hydrogen priority, % of hours"] = number(100 * point["hydrogen_priority_share"])
-        cells["Water shortfall, m³"] = number(point["water_shortfall_mean_m3"])
+    if risk.runs > 1:
+        cells["Mean of the worst 5%"] = number(point["profit_expected_shortfall"], digits)
+        cells["5th percentile"] = number(point["profit_p5"], digits)
+        cells[f"P90, exceeded in nine {noun}s of ten"] = number(risk.p90, digits)
+        cells["Median"] = number(point["profit_p50"], digits)
+        cells["95th percentile"] = number(point["profit_p95"], digits)
+        cells[f"{noun.capitalize()}s with a loss"] = f"{risk.losses:,} of {risk.runs:,}"
     return cells
+
+
+def _columns(study: "Sweep", points: list[Point], digits: int) -> dict[str, list[str]]:
+    """Return as many columns as fit a line, by their headings. points.csv has the rest."""
+
+    def money(column: str, *, signed: bool = False) -> list[str]:
+        return [number(point[column], digits, signed=signed) for point in points]
+
+    has_spread = study.summary["replicas"] > 1
+    columns = {"Mean profit" if has_spread else "Profit": money("profit_mean")}
+    if "npv_mean" in study.points:
+        columns["NPV"] = money("npv_mean")
+    else:
+        columns["Change from the first"] = money("profit_change", signed=True)
+        if has_spread:
+            margins = [point["profit_change_high"] - point["profit_change"] for point in points]
+            columns["± at 95%"] = [number(margin, digits) for margin in margins]
+    if has_spread:
+        columns["5th percentile"] = money("profit_p5")
+    elif study.points["hydrogen_priority_share"].any():
+        shares = [point["hydrogen_priority_share"] for point in points]
+        columns["Hydrogen first, % of hours"] = [number(100 * share) for share in shares]
+
+    short_m3 = amounts_short(study.table, WATER)
+    is_short = (short_m3 > LEAST_SHORTFALL).where(short_m3.notna()).astype(float)
+    if is_short.any():
+        heading = "Water short, % of runs" if has_spread else "Water short, m³"
+        means = (100 * is_short if has_spread else short_m3).groupby(study.table["point"]).mean()
+        columns[heading] = [
+            number(means[point["point"]], 1 if has_spread else 0) for point in points
+        ]
+    return columns

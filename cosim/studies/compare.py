@@ -23,6 +23,7 @@ from cosim.studies.fixed_dispatch import run_fixed_dispatch
 from cosim.studies.paper import NOTE, published_figures
 from cosim.studies.rows import money_changes, summary_row
 from cosim.studies.study import RunProgress, Study, run_warnings
+from cosim.studies.tariff_terms import tariff_terms
 
 # In place of a tariff or a policy: the scenario keeps its own.
 _OWN = ""
@@ -43,7 +44,8 @@ class Comparison(Study):
     runs
         Each option's run, in the order given.
     summary
-        The `reference` and the `best` option, each option's profit, and the warnings.
+        The `reference` and the `best` option, each option's profit, the rates of its tariff
+        (`tariffs`), and the warnings.
     """
 
     _TEXT_COLUMNS = ("option",)
@@ -155,6 +157,10 @@ def compare(
         "ranked_by": ranked_by,
         "best": table["option"].iloc[0],
         "profits": {name: result.summary["profit"] for name, result in runs.items()},
+        "tariffs": {
+            option.name: tariff_terms(inputs)
+            for option, inputs in zip(options, all_inputs, strict=True)
+        },
         "notes": [NOTE] if "published_profit" in table else [],
         "warnings": warnings,
     }

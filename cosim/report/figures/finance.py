@@ -11,6 +11,7 @@ from cosim.report.figures.style import (
     number_axis,
     styled,
 )
+from cosim.report.keys import key_name
 from cosim.report.labels import FINANCE_LABELS
 from cosim.studies.appraisal import Appraisal
 from cosim.studies.sizing import Sizing
@@ -44,7 +45,7 @@ def cumulative_cash(appraisal: Appraisal) -> Figure:
     axes.bar(years, table["cash_flow"] / scale, color=colours.NET_ZERO, label="In the year")
     axes.plot(years, table["cumulative_cash_flow"] / scale, color=colours.WATER, label="Cumulative")
     discounted = table["present_value"].cumsum() / scale
-    axes.plot(years, discounted, color=colours.IMPORT, label="Discounted, which ends at NPV")
+    axes.plot(years, discounted, color=colours.IMPORT, label="Cumulative, discounted")
     axes.axhline(0, color=colours.INK, linewidth=0.8)
     axes.set_title(f"Cash flow, {unit}")
     axes.set_xlabel("Year")
@@ -98,7 +99,7 @@ def npv_swings(appraisal: Appraisal) -> Figure:
         changes = [(swing[side] - summary["npv"]) / scale for swing in swings]
         axes.barh(range(len(swings)), changes, color=colour, label=f"A tenth {side}")
     named_rows(axes, [FINANCE_LABELS[swing["name"]] for swing in swings])
-    axes.set_title(f"Change in NPV, {unit}")
+    axes.set_title(f"Change in net present value, {unit}")
     legend_below(figure)
     return figure
 
@@ -124,8 +125,8 @@ def npv_profiles(sizing: Sizing) -> Figure:
             sizes, [npv / scale for _, npv in points], "o-", color=colours.WATER, markersize=3
         )
         axes.plot(summary["best"][key], summary["npv"] / scale, "o", color=colours.INK)
-        axes.set_title(f"NPV, {unit}")
-        axes.set_xlabel(key)
+        axes.set_title(f"Net present value, {unit}")
+        axes.set_xlabel(key_name(key, summary["currency"]).heading)
         number_axis(axes.xaxis)
         number_axis(axes.yaxis, most_steps=4)
     return figure

@@ -7,6 +7,7 @@ from cosim.formatting import number
 from cosim.report import colours
 from cosim.report.figures.money import BAR, DIAMOND, label_ends, stack_accounts
 from cosim.report.figures.style import ROW_IN, legend_below, named_rows, new_axes, styled
+from cosim.report.keys import case_names
 from cosim.report.words import money_digits, shortened
 from cosim.studies.compare import Comparison
 from cosim.studies.shock import ShockStudy
@@ -56,8 +57,8 @@ def profit_changes(study: Comparison | ShockStudy) -> Figure:
         against = f"“{shortened(reference, width=30)}”"
     else:
         table = study.table[study.table["kind"] != "baseline"]
-        names = table["case"].tolist()
-        against = "no shocks"
+        names = case_names(table)
+        against = "no event"
 
     changes = table["profit_change"]
     figure, axes = new_axes(height_in=1.1 + ROW_IN * len(table))

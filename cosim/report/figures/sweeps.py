@@ -26,8 +26,17 @@ from cosim.report.figures.style import (
     number_axis,
     styled,
 )
-from cosim.report.grid import cross_section, key_label, point_text, value_text, varied_keys
-from cosim.report.words import money_digits, shortened
+from cosim.report.grid import (
+    cross_section,
+    key_label,
+    own_values,
+    point_text,
+    value_text,
+    varied_keys,
+)
+from cosim.report.risk import risk_at
+from cosim.report.switches import MAJORITY
+from cosim.report.words import counted, money_digits, shortened
 from cosim.studies.sweep.result import Sweep
 from cosim.timebase import Floats
 
@@ -42,20 +51,19 @@ class _Mark(NamedTuple):
 
 
 _MARKS = (
-    _Mark("profit_expected_shortfall", "Expected shortfall (worst 5%)", colours.MISSING, "-"),
-    _Mark("profit_p5", "P5", colours.INK, "--"),
-    _Mark("profit_p50", "P50", colours.INK, "-"),
-    _Mark("profit_p95", "P95", colours.INK, ":"),
+    _Mark("profit_expected_shortfall", "Mean of the worst 5%", colours.MISSING, "-"),
+    _Mark("profit_p5", "5th percentile", colours.INK, "--"),
+    _Mark("profit_p90", "P90, exceeded 9 times in 10", colours.WATER, "-."),
+    _Mark("profit_p50", "Median", colours.INK, "-"),
+    _Mark("profit_p95", "95th percentile", colours.INK, ":"),
 )
-# A load has priority at a grid point if it has it for more than this share of the hours.
-_MAJORITY = 0.5
 _CHARACTERS_ALONG_X = 80
 _MOST_TICKS_ALONG_Y = 16
 
 
 @styled
 def profit_distribution(sweep: Sweep, point: int | None = None) -> Figure:
-    """Draw a histogram of the profits of one grid point's replicas.
+    """Draw a histogram of the profits of one point's replicas.
 
     Parameters
     ----------
@@ -76,10 +84,11 @@ def profit_distribution(sweep: Sweep, point: int | None = None) -> Figure:
         raise InputError(
             f"The sweep has no finished run at point {point}. Its points count from 1."
         )
-    statistics = sweep.points.iloc[point - 1]
+    statistics = sweep.points.iloc[point - 1].to_dict()
+    statistics["profit_p90"] = risk_at(sweep, point).p90
     digits = money_digits(*profits)
 
-    figure, axes = new_axes(height_in=3.2)
+    figure, axes = new_axes(height_in=3.6)
     bar_count = int(np.clip(2 * np.sqrt(len(profits)), 5, 50))
     axes.hist(profits, bar_count, color=colours.NET_ZERO, edgecolor="white", linewidth=HAIRLINE_PT)
     for mark in _MARKS:
@@ -93,8 +102,8 @@ def profit_distribution(sweep: Sweep, point: int | None = None) -> Figure:
     axes.yaxis.grid(True)
     keys = varied_keys(sweep)
     if keys:
-        _subtitle(axes, f"At {point_text(statistics, keys)}")
-    legend_below(figure)
+        _subtitle(axes, f"At {point_text(sweep, statistics, keys)}")
+    figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 
@@ -125,11 +134,15 @@ def profit_curve(sweep: Sweep, key: str | None = None) -> Figure:
         _draw_by_category(axes, points, key, has_spread=has_spread)
     else:
         _draw_to_scale(axes, points, key, has_spread=has_spread)
+        own = own_values(sweep).get(key)
+        if own is not None and points[key].min() <= own <= points[key].max():
+            axes.axvline(own, color=colours.WATER, linestyle="--", label="This plant's value")
     axes.set(xlabel=key_label(sweep, key), ylabel=f"Profit, {sweep.summary['currency']}")
     number_axis(axes.yaxis)
     _subtitle(axes, section.caption)
-    if has_spread:
-        legend_below(figure)
+    handles, labels = axes.get_legend_handles_labels()
+    if len(labels) > 1:
+        legend_below(figure, handles)
     return figure
 
 
@@ -145,9 +158,10 @@ def _draw_by_category(axes: Axes, points: pd.DataFrame, key: str, *, has_spread:
             points["profit_p95"],
             color=colours.NET_ZERO,
             linewidth=9,
-            label="P5 to P95",
+            label="5th to 95th percentile",
         )
-    axes.plot(places, points["profit_mean"], "o", color=colours.INK, markersize=4, label="Mean")
+    label = "Mean" if has_spread else "Profit"
+    axes.plot(places, points["profit_mean"], "o", color=colours.INK, markersize=4, label=label)
 
 
 def _draw_to_scale(axes: Axes, points: pd.DataFrame, key: str, *, has_spread: bool) -> None:
@@ -161,9 +175,10 @@ def _draw_to_scale(axes: Axes, points: pd.DataFrame, key: str, *, has_spread: bo
             color=colours.NET_ZERO,
             alpha=0.7,
             linewidth=0,
-            label="P5 to P95",
+            label="5th to 95th percentile",
         )
-    axes.plot(places, points["profit_mean"], "o-", color=colours.INK, markersize=4, label="Mean")
+    label = "Mean" if has_spread else "Profit"
+    axes.plot(places, points["profit_mean"], "o-", color=colours.INK, markersize=4, label=label)
 
 
 @styled
@@ -205,7 +220,23 @@ def profit_map(sweep: Sweep, x: str | None = None, y: str | None = None) -> Figu
     _subtitle(axes, section.caption)
     if has_priority_boundary(section.points):
         _draw_priority_boundary(axes, over_grid("hydrogen_priority_share").to_numpy())
+    own = own_values(sweep)
+    x_place = _place_among(x_values, own.get(x))
+    y_place = _place_among(y_values, own.get(y))
+    if x_place is not None and y_place is not None:
+        label = "This plant's values"
+        axes.plot(x_place, y_place, "o", color="white", markeredgecolor=colours.INK, label=label)
+        legend_below(figure)
     return figure
+
+
+def _place_among(values: list[Any], value: Any) -> float | None:
+    """Return where a value lies on an axis whose values stand at 0, 1 and so on, if it does."""
+    if value in values:
+        return values.index(value)
+    if value is None or np.isinf(values).any() or not values[0] < value < values[-1]:
+        return None
+    return float(np.interp(value, values, range(len(values))))
 
 
 def _axis_values(sweep: Sweep, points: pd.DataFrame, key: str) -> list[Any]:
@@ -235,13 +266,13 @@ def has_priority_boundary(points: pd.DataFrame) -> bool:
         Some of a sweep's points.
     """
     shares = points["hydrogen_priority_share"].to_numpy()
-    return bool((shares > _MAJORITY).any() and (shares <= _MAJORITY).any())
+    return bool((shares > MAJORITY).any() and (shares <= MAJORITY).any())
 
 
 def _draw_priority_boundary(axes: Axes, hydrogen_shares: Floats) -> None:
     """Follow the cells' edges: the grid does not tell where between two points it lies."""
     # 1 where hydrogen has priority, 0 where RO has, and NaN where every run failed.
-    sides = np.where(np.isnan(hydrogen_shares), np.nan, hydrogen_shares > _MAJORITY)
+    sides = np.where(np.isnan(hydrogen_shares), np.nan, hydrogen_shares > MAJORITY)
     edges = []
     for y, x in np.argwhere(abs(np.diff(sides, axis=1)) == 1):
         edges.append([(x + 0.5, y - 0.5), (x + 0.5, y + 0.5)])
@@ -251,8 +282,8 @@ def _draw_priority_boundary(axes: Axes, hydrogen_shares: Floats) -> None:
     for colour, width_pt in (colours.INK, 3.2), ("white", 1.6):
         line = LineCollection(edges, colors=colour, linewidths=width_pt, capstyle="projecting")
         axes.add_collection(line, autolim=False)
-    _label_area(axes, np.argwhere(sides == 1), "Hydrogen\npriority")
-    _label_area(axes, np.argwhere(sides == 0), "RO\npriority")
+    _label_area(axes, np.argwhere(sides == 1), "Hydrogen\ncomes first")
+    _label_area(axes, np.argwhere(sides == 0), "Water\ncomes first")
 
 
 def _label_area(axes: Axes, cells: np.ndarray, label: str) -> None:
@@ -298,7 +329,9 @@ def _required_keys(sweep: Sweep, count: int) -> list[str]:
     """Return the varied keys, of which a figure needs at least `count`."""
     keys = varied_keys(sweep)
     if len(keys) < count:
-        raise InputError(f"This figure needs {count} varied key(s), and the sweep has {len(keys)}.")
+        raise InputError(
+            f"This figure needs {counted(count, 'varied key')}, and the sweep has {len(keys)}."
+        )
     return keys
 
 

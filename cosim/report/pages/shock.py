@@ -1,36 +1,20 @@
 """A shock study's page."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from cosim.formatting import DASH, number
 from cosim.report import figures
-from cosim.report.labels import NOT_DELIVERED, recovery_time
+from cosim.report.keys import case_names
+from cosim.report.labels import recovery_time
 from cosim.report.pages.blocks import Block, Page, Picture, Tile, without_empty
 from cosim.report.pages.cautions import sorted_warnings
-from cosim.report.pages.inputs import inputs_section, period_and_policy
-from cosim.report.pages.run import overlap_note
-from cosim.report.pages.studies import (
-    EFFECTS_CAPTION,
-    has_changes,
-    largest_effects,
-    money_tables,
-    operation_tables,
-)
+from cosim.report.pages.inputs import inputs_section, run_subtitle
+from cosim.report.pages.opening import plant_in_words, plant_sizes
+from cosim.report.pages.shock_answer import ShockStory
+from cosim.report.pages.studies import SIGNS_NOTE, has_changes, money_tables, operation_tables
 from cosim.report.pages.timeline import timeline_section
-from cosim.report.words import (
-    SMALLEST_SHOWN,
-    amount,
-    counted,
-    isolated,
-    joined,
-    money_digits,
-    percent,
-    quoted,
-)
+from cosim.report.words import money_digits, percent
 from cosim.studies.shock import RECOVERED_WITHIN, ShockStudy
-
-_MOST_SHOCKS_NAMED = 4
 
 
 def shock_page(study: ShockStudy) -> Page:
@@ -44,16 +28,11 @@ def shock_page(study: ShockStudy) -> Page:
     summary = study.summary
     shocked = study.runs["shocked"]
     digits = money_digits(*study.table["profit"])
-    findings = [
-        _profit_finding(study, digits),
-        *_delivery_findings(study),
-        *_redispatch_findings(summary, digits),
-        *_recovery_findings(summary),
-    ]
+    story = ShockStory(study, digits)
     sections = without_empty(
         {
-            "Over time": timeline_section(study),
             "Money": _money_section(study),
+            "Over time": timeline_section(study),
             "Operation": _operation_section(study),
             "Inputs": inputs_section({summary["name"]: shocked}),
         }
@@ -61,103 +40,51 @@ def shock_page(study: ShockStudy) -> Page:
     warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Shock study",
-        title=summary["name"],
-        subtitle=period_and_policy(shocked),
-        tiles=_tiles(summary, digits),
-        findings=findings,
+        title=f"{plant_in_words(shocked.scenario)}: the effect of {story.names}",
+        subtitle=run_subtitle(shocked),
+        description=shocked.scenario.description or "",
+        plant=plant_sizes(shocked.scenario),
+        answer=story.answer(),
         cautions=warnings.cautions,
+        tiles=[*story.shortage_tiles(), *_money_tiles(study, story.events, digits)],
+        findings=story.findings(),
+        table=story.table(),
         notes=warnings.notes,
         sections=sections,
     )
 
 
-def _tiles(summary: dict[str, Any], digits: int) -> list[Tile]:
-    currency = summary["currency"]
-    change = summary["profit_change"]
-    is_loss = round(change, digits) < 0
-    return [
-        Tile("Change in profit", number(change, digits, signed=True), currency, is_bad=is_loss),
-        Tile("Profit without shocks", number(summary["baseline_profit"], digits), currency),
-        Tile("Profit with shocks", number(summary["shocked_profit"], digits), currency),
-        Tile("Value of re-dispatching", number(summary["redispatch_value"], digits), currency),
-    ]
+def _money_tiles(study: ShockStudy, events: str, digits: int) -> Iterator[Tile]:
+    summary = study.summary
 
+    def tile(label: str, key: str, *, signed: bool = False) -> Tile:
+        text = number(summary[key], digits, signed=signed)
+        return Tile(label, text, summary["currency"], is_bad=round(summary[key], digits) < 0)
 
-def _profit_finding(study: ShockStudy, digits: int) -> str:
-    shocks = study.runs["shocked"].scenario.shocks
-    if len(shocks) <= _MOST_SHOCKS_NAMED:
-        names = joined([quoted(shock.name) for shock in shocks])
-    else:
-        names = counted(len(shocks), "shock")
-
-    currency = isolated(study.summary["currency"])
-    change = round(study.summary["profit_change"], digits)
-    if change:
-        verb = "rises" if change > 0 else "falls"
-        effect = f"{verb} by {number(abs(change), digits)} {currency}"
-        baseline_profit = study.runs["baseline"].summary["profit"]
-        if baseline_profit > abs(change):
-            effect += f", or {percent(abs(change) / baseline_profit)}"
-    else:
-        effect = "does not change"
-    accounts = largest_effects(study.summary, digits, currency)
-    return f"With {names}, the plant's profit {effect}. {accounts}"
-
-
-def _delivery_findings(study: ShockStudy) -> Iterator[str]:
-    baseline = study.runs["baseline"].summary
-    shocked = study.runs["shocked"].summary
-    for metric in NOT_DELIVERED:
-        with_shocks = shocked[metric.key]
-        without_shocks = baseline[metric.key]
-        if max(with_shocks, without_shocks) >= SMALLEST_SHOWN:
-            yield (
-                f"{metric.label}: {amount(with_shocks)} {metric.unit} with the shocks, "
-                f"{amount(without_shocks)} {metric.unit} without."
-            )
-    yield from overlap_note(shocked)
-
-
-def _redispatch_findings(summary: dict[str, Any], digits: int) -> Iterator[str]:
-    value = round(summary["redispatch_value"], digits)
-    if value:
-        gap = f"{number(abs(value), digits)} {isolated(summary['currency'])}"
-        direction = "less" if value > 0 else "more"
-        yield (
-            f"Holding the set points of the run without shocks would earn {gap} {direction} than "
-            "dispatching again."
-        )
-
-
-def _recovery_findings(summary: dict[str, Any]) -> Iterator[str]:
-    for store, hours in summary["recovery_hours"].items():
-        name = store.replace("_", " ")
-        if hours is None:
-            yield f"The {name} is not back at its usual level when the run ends."
-        else:
-            when = f"{counted(hours, 'hour')} after" if hours else "when"
-            yield f"The {name} is back at its usual level {when} the last shock ends."
+    yield tile(f"Profit without {events}", "baseline_profit")
+    yield tile(f"Profit with {events}", "shocked_profit")
+    yield tile("Change in profit", "profit_change", signed=True)
+    if round(summary["redispatch_value"], digits):
+        yield tile("Adapting was worth", "redispatch_value", signed=True)
 
 
 def _money_section(study: ShockStudy) -> Iterator[Block]:
     table = study.table
-    if has_changes(table):
+    if has_changes(table[table["kind"] == "shocked"]):
         yield Picture(
             "profit-waterfall",
             figures.profit_waterfall(study),
             title="Where the change comes from",
-            caption=EFFECTS_CAPTION,
+            caption=SIGNS_NOTE,
         )
-        caption = "“Set points held” has every shock, but the dispatch of the run without them."
-        if (table["kind"] == "alone").any():
-            caption = f"A case with a shock's name has that shock alone. {caption}"
+    if has_changes(table):
         yield Picture(
             "profit-changes",
             figures.profit_changes(study),
-            title="Each case against no shocks",
-            caption=caption,
+            title="Each case against no event",
+            caption="“Without adapting” meets every event, but runs the plant as if there were none.",
         )
-    yield from money_tables(table, table["case"].tolist(), study.summary["currency"])
+    yield from money_tables(table, case_names(table), study.summary["currency"])
 
 
 def _operation_section(study: ShockStudy) -> Iterator[Block]:
@@ -166,7 +93,7 @@ def _operation_section(study: ShockStudy) -> Iterator[Block]:
     if recovery_times:
         note = (
             f"A store has recovered when it is within {percent(RECOVERED_WITHIN)} of its capacity "
-            "of its level without shocks. Hours count from the last shock's end; "
+            "of its level with no event. Hours count from the last event's end; "
             f"{DASH} is not by the end of the run."
         )
-    return operation_tables(study.table, study.table["case"].tolist(), recovery_times, note)
+    return operation_tables(study.table, case_names(study.table), recovery_times, note)

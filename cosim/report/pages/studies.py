@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cosim.formatting import number
+from cosim.market.goods import GOODS
 from cosim.report.labels import (
     ACCOUNT_SIGNS,
     ACCOUNT_WORDS,
     DELIVERED,
     ENERGY,
-    MODE_LABELS,
     MONEY_LABELS,
     MONEY_SIGNS,
     NOT_DELIVERED,
@@ -20,18 +20,30 @@ from cosim.report.labels import (
     Metric,
 )
 from cosim.report.pages.blocks import Table
-from cosim.report.words import joined, money_digits
+from cosim.report.words import SMALLEST_SHOWN, amount, isolated, joined, money_digits, percent
 
-EFFECTS_CAPTION = "Plus raises profit, so a cost that falls is a plus."
+SIGNS_NOTE = "Plus raises profit, and minus lowers it."
 
 _MOST_RUNS_ON_A_SHEET = 6
+# A smaller change in a volume is not worth a sentence.
+_LEAST_VOLUME_SHARE = 0.001
+_ACCOUNT_WORDS = ACCOUNT_WORDS | {
+    "water_revenue": "water sales",
+    "hydrogen_revenue": "hydrogen sales",
+    "electricity_cost": "electricity",
+}
+_MODE_WORDS = {
+    "import": "Buying from the grid",
+    "net_zero": "Neither buying nor selling power",
+    "export": "Selling to the grid",
+}
 _OPERATION = [
     *DELIVERED.values(),
     *NOT_DELIVERED,
     *ENERGY,
     PEAK_IMPORT,
-    *(Metric(f"{mode}_hours", label, "hours", digits=1) for mode, label in MODE_LABELS.items()),
-    Metric("mode_changes", "Changes of mode"),
+    *(Metric(f"{mode}_hours", label, "hours", digits=1) for mode, label in _MODE_WORDS.items()),
+    Metric("mode_changes", "Changes between those three"),
     Metric("co2_t", "CO₂", "t"),
 ]
 
@@ -112,7 +124,7 @@ def money_tables(table: pd.DataFrame, names: Sequence[str], currency: str) -> It
         if column == "profit" or table[column].round(2).any()
     ]
     title = f"From revenue to profit, {currency}"
-    return side_by_side(title, names, rows, note="Costs are negative.", has_total=True)
+    return side_by_side(title, names, rows, note=SIGNS_NOTE, has_total=True)
 
 
 def operation_tables(
@@ -134,7 +146,7 @@ def operation_tables(
     metrics = [metric for metric in _OPERATION if table[metric.key].round(metric.digits).any()]
     metrics += more
     rows = [Row(metric.heading, table[metric.key], metric.digits) for metric in metrics]
-    return side_by_side("Volumes and modes", names, rows, note)
+    return side_by_side("Volumes and hours", names, rows, note)
 
 
 def has_changes(table: pd.DataFrame) -> bool:
@@ -149,12 +161,12 @@ def has_changes(table: pd.DataFrame) -> bool:
 
 
 def largest_effects(changes: Mapping[Any, Any], digits: int, currency: str) -> str:
-    """Return a sentence on where a run gains most and loses most; empty if it does neither.
+    """Return where a run gains most and loses most, as a clause; empty if it does neither.
 
     Parameters
     ----------
     changes
-        Holds each account's change against the reference run, as ``<account>_change``.
+        Holds each account's change against another run, as ``<account>_change``.
     digits
         How many decimals to show.
     currency
@@ -167,12 +179,80 @@ def largest_effects(changes: Mapping[Any, Any], digits: int, currency: str) -> s
 
     def in_words(account: str) -> str:
         effect = number(effects[account], digits, signed=True)
-        return f"{ACCOUNT_WORDS[account]} ({effect} {currency})"
+        return f"{_ACCOUNT_WORDS[account]} ({effect} {isolated(currency)})"
 
     worst, *_, best = sorted(effects, key=lambda account: effects[account])
+    gains = sum(effect > 0 for effect in effects.values())
+    losses = sum(effect < 0 for effect in effects.values())
     parts = []
-    if effects[best] > 0:
-        parts.append(f"gains most on {in_words(best)}")
-    if effects[worst] < 0:
-        parts.append(f"loses most on {in_words(worst)}")
-    return f"It {joined(parts)}." if parts else ""
+    if gains:
+        parts.append(f"gains{' most' if gains > 1 else ''} on {in_words(best)}")
+    if losses:
+        parts.append(f"loses{' most' if losses > 1 else ''} on {in_words(worst)}")
+    return joined(parts)
+
+
+def changes_between(run: Mapping[Any, Any], other: Mapping[Any, Any]) -> dict[str, float]:
+    """Return how far each account of one run lies above another's, as ``<account>_change``.
+
+    Parameters
+    ----------
+    run, other
+        Rows of a study's table.
+    """
+    return {f"{account}_change": run[account] - other[account] for account in ACCOUNT_SIGNS}
+
+
+def volume_changes(run: Mapping[Any, Any], other: Mapping[Any, Any]) -> str:
+    """Return what one run delivers and buys beyond another, as a clause; empty if nothing.
+
+    Parameters
+    ----------
+    run, other
+        Rows of a study's table.
+    """
+
+    def change(column: str, unit: str, what: str) -> list[str]:
+        gap = run[column] - other[column]
+        if abs(gap) < max(SMALLEST_SHOWN, _LEAST_VOLUME_SHARE * max(run[column], other[column])):
+            return []
+        return [f"{amount(abs(gap))} {unit} {'more' if gap > 0 else 'less'} {what}"]
+
+    delivered = []
+    for good in GOODS:
+        delivered += change(DELIVERED[good].key, good.symbol, good.name)
+    verbs = {
+        "delivers": delivered,
+        "buys": change("import_mwh", "MWh", "power"),
+        "sells": change("export_mwh", "MWh", "power"),
+    }
+    clauses = [f"{verb} {joined(parts)}" for verb, parts in verbs.items() if parts]
+    return ", and ".join(clauses) if len(clauses) == 2 else joined(clauses)
+
+
+def money_text(value: float, digits: int, currency: str, *, signed: bool = False) -> str:
+    """Return a sum with its currency, for a sentence.
+
+    Parameters
+    ----------
+    value
+        The sum.
+    digits
+        How many decimals to show.
+    currency
+        The label for money.
+    signed
+        Whether a positive sum gets a plus.
+    """
+    return f"{number(value, digits, signed=signed)} {isolated(currency)}"
+
+
+def share_of_profit(change: float, profit: float) -> str:
+    """Return a change as a share of a profit, in brackets; empty where that would mislead.
+
+    Parameters
+    ----------
+    change, profit
+        Sums of money.
+    """
+    return f" ({percent(abs(change) / profit)})" if profit > abs(change) else ""

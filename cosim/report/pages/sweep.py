@@ -6,18 +6,20 @@ from math import isnan
 import pandas as pd
 
 from cosim.formatting import DASH, number
-from cosim.market.dispatch import MODES
 from cosim.report import figures
 from cosim.report.figures.sweeps import has_priority_boundary
 from cosim.report.grid import (
     Point,
+    base_scenario,
     best_point,
     cross_section,
     key_label,
+    own_point,
     point_text,
     value_text,
     varied_keys,
 )
+from cosim.report.keys import capitalised, key_name
 from cosim.report.pages.blocks import (
     MOST_ROWS,
     Block,
@@ -30,14 +32,20 @@ from cosim.report.pages.blocks import (
 )
 from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import files_read
+from cosim.report.pages.opening import plant_in_words, plant_sizes
+from cosim.report.pages.risk import RiskAtPoint, what_was_random
+from cosim.report.pages.sweep_answer import grid_sentences, grid_tiles, inputs_table, switch_tables
+from cosim.report.risk import risk_at, run_lengths_h, run_noun
 from cosim.report.words import (
-    SMALLEST_SHOWN,
     amount,
     counted,
+    days_between,
     duration,
     isolated,
+    joined,
     money_digits,
     percent,
+    quoted,
 )
 from cosim.studies.sweep.result import Sweep
 
@@ -46,15 +54,7 @@ _Columns = dict[str, list[str]]
 
 _MOST_DIFFERENCES_DRAWN = 30
 _MOST_ROWS_UNFOLDED = 30
-# With fewer runs, the worst 5 % is less than one run.
-_FEWEST_RUNS_FOR_TAIL = 20
-_SPREAD_COLUMNS = {
-    "Mean": "profit_mean",
-    "Expected shortfall": "profit_expected_shortfall",
-    "P5": "profit_p5",
-    "P50": "profit_p50",
-    "P95": "profit_p95",
-}
+_MOST_KEYS_IN_TITLE = 2
 
 
 def sweep_page(sweep: Sweep) -> Page:
@@ -65,110 +65,85 @@ def sweep_page(sweep: Sweep) -> Page:
     sweep
         A finished sweep.
     """
+    summary = sweep.summary
     digits = money_digits(*sweep.table["profit"].dropna())
+    keys = varied_keys(sweep)
+    # Risk is told for the plant as it stands, where that was tried.
+    own = own_point(sweep)
+    focus = best_point(sweep) if own is None else own
+    risk = RiskAtPoint(sweep, focus, digits)
+    table: Table | None
+    if keys:
+        answer, findings = grid_sentences(sweep, digits)
+        findings += what_was_random(sweep)
+        tiles = list(grid_tiles(sweep, digits))
+        table = inputs_table(sweep)
+    else:
+        answer = list(risk.answer())
+        findings = [*what_was_random(sweep), *risk.findings()]
+        tiles = [*risk.tiles(), *_npv_tiles(sweep)]
+        table = risk.table()
+    if summary["failed"]:
+        of_all = f"of {summary['runs']:,}"
+        tiles.append(Tile("Failed runs", number(summary["failed"]), of_all, is_bad=True))
+
     sections = without_empty(
         {
             "Net present value": _npv_section(sweep),
-            "Profit over the grid": _grid_section(sweep, digits),
-            "Risk": _risk_section(sweep, digits),
+            "Profit in each case": _grid_section(sweep, digits),
+            "Risk": _risk_section(sweep, focus, risk, digits),
             "Failed runs": _failures_section(sweep),
             "Inputs": _inputs_section(sweep),
         }
     )
-    warnings = sorted_warnings(sweep.summary["warnings"])
+    scenario = base_scenario(sweep)
+    warnings = sorted_warnings(summary["warnings"])
+    subject = plant_in_words(scenario) if scenario else summary["name"]
     return Page(
-        kind="Sweep",
-        title=sweep.summary["name"],
+        kind="Sweep" if keys else "Risk",
+        title=f"{subject}: {_question(sweep)}",
         subtitle=_subtitle(sweep),
-        tiles=list(_tiles(sweep, digits)),
-        findings=[*_grid_findings(sweep), *_risk_findings(sweep, digits)],
-        cautions=warnings.cautions,
+        description=(scenario and scenario.description) or "",
+        plant=plant_sizes(scenario) if scenario else (),
+        answer=answer,
+        cautions=[*warnings.cautions, *risk.cautions()],
+        tiles=tiles,
+        findings=findings,
+        table=table,
         notes=warnings.notes,
         sections=sections,
     )
 
 
-def _subtitle(sweep: Sweep) -> str:
-    summary = sweep.summary
-    hours_in_modes = sweep.table[[f"{mode}_hours" for mode in MODES]]
-    lengths_h = hours_in_modes.sum(axis=1, min_count=1).dropna().round(4).unique()
-    length = f"{duration(lengths_h[0])} each" if len(lengths_h) == 1 else "different lengths"
-    return (
-        f"{counted(summary['runs'], 'run')} of {length}: "
-        f"{counted(summary['points'], 'grid point')} with {counted(summary['replicas'], 'replica')}"
-    )
-
-
-def _tiles(sweep: Sweep, digits: int) -> Iterator[Tile]:
-    summary = sweep.summary
-    best = best_point(sweep)
-
-    def profit_tile(label: str, profit: float) -> Tile:
-        return Tile(label, number(profit, digits), summary["currency"], is_bad=profit < 0)
-
-    if "npv_mean" in sweep.points:
-        yield profit_tile(
-            "Highest NPV" if summary["points"] > 1 else "Mean NPV", sweep.points["npv_mean"].max()
-        )
-    if summary["points"] == 1:
-        yield profit_tile("Mean profit", best["profit_mean"])
-        yield profit_tile("Profit at P5", best["profit_p5"])
-        yield profit_tile("Mean of the worst 5%", best["profit_expected_shortfall"])
-        chance = best["water_shortfall_chance"]
-        yield Tile("Chance of a water shortfall", percent(chance), is_bad=chance > 0)
-    else:
-        quantity = "mean profit" if summary["replicas"] > 1 else "profit"
-        yield profit_tile(f"Highest {quantity}", best["profit_mean"])
-        yield profit_tile(f"Lowest {quantity}", sweep.points["profit_mean"].min())
-        count = int((sweep.points["water_shortfall_chance"] > 0).sum())
-        of_all = f"of {summary['points']:,}"
-        yield Tile("Points with a water shortfall", number(count), of_all, is_bad=count > 0)
-    if summary["failed"]:
-        yield Tile("Failed runs", number(summary["failed"]), f"of {summary['runs']:,}", is_bad=True)
-
-
-def _grid_findings(sweep: Sweep) -> Iterator[str]:
+def _question(sweep: Sweep) -> str:
     keys = varied_keys(sweep)
     if not keys:
-        return
+        return f"how bad is a bad {run_noun(sweep)}?"
+    if len(keys) > _MOST_KEYS_IN_TITLE:
+        return f"the effect of {counted(len(keys), 'input')}"
+    return f"the effect of {joined([key_name(key).words for key in keys])}"
+
+
+def _subtitle(sweep: Sweep) -> str:
+    summary = sweep.summary
+    lengths_h = run_lengths_h(sweep)
+    length = f"{duration(lengths_h[0])} each" if len(lengths_h) == 1 else "different lengths"
+    text = f"{quoted(summary['name'])}: {counted(summary['runs'], 'run')} of {length}"
+    scenario = base_scenario(sweep)
+    if scenario and not any(key.startswith("time.") for key in summary["keys"]):
+        window = scenario.time.window
+        start = pd.Timestamp(window.start_s, unit="s", tz=window.zone)
+        end = pd.Timestamp(window.end_s, unit="s", tz=window.zone)
+        text += f", {days_between(start, end)}"
+    if summary["points"] > 1 and summary["replicas"] > 1:
+        text += f"; {counted(summary['points'], 'case')}, each run {summary['replicas']:,} times"
+    return text
+
+
+def _npv_tiles(sweep: Sweep) -> Iterator[Tile]:
     if "npv_mean" in sweep.points:
-        yield (
-            "NPV is highest at "
-            f"{point_text(sweep.points.iloc[sweep.summary['best_point'] - 1], keys)}."
-        )
-    best = best_point(sweep)
-    worst = sweep.points.iloc[int(sweep.points["profit_mean"].argmin())]
-    if best["profit_mean"] - worst["profit_mean"] < SMALLEST_SHOWN:
-        yield "Profit is the same at every point."
-    else:
-        yield f"Profit is lowest at {point_text(worst, keys)}."
-        yield f"Profit is highest at {point_text(best, keys)}."
-
-
-def _risk_findings(sweep: Sweep, digits: int) -> Iterator[str]:
-    best = best_point(sweep)
-    finished = best["runs"] - best["failed"]
-    if finished < 2:
-        return
-    currency = isolated(sweep.summary["currency"])
-    has_grid = bool(varied_keys(sweep))
-    subject = "At the most profitable point, mean profit" if has_grid else "Mean profit"
-    interval = _money_interval(best["profit_mean_low"], best["profit_mean_high"], digits)
-    yield (
-        f"{subject} is {number(best['profit_mean'], digits)} {currency} "
-        f"(95% confidence: {interval}). From P5 to P95, runs earn "
-        f"{number(best['profit_p5'], digits)} to {number(best['profit_p95'], digits)} {currency}."
-    )
-    there = " there" if has_grid else ""
-    yield (
-        f"Water fell short of the minimum{there} in {percent(best['water_shortfall_chance'])} of "
-        f"{counted(finished, 'run')} (95% confidence: {_chance_interval(best)})."
-    )
-    if finished < _FEWEST_RUNS_FOR_TAIL:
-        yield (
-            f"With fewer than {_FEWEST_RUNS_FOR_TAIL} runs at a point, P5, P95 and expected "
-            "shortfall are only rough."
-        )
+        npv = sweep.points["npv_mean"].iloc[0]
+        yield Tile("Mean net present value", number(npv), sweep.summary["currency"], is_bad=npv < 0)
 
 
 def _money_interval(low: float, high: float, digits: int, *, signed: bool = False) -> str:
@@ -195,17 +170,17 @@ def _grid_section(sweep: Sweep, digits: int) -> Iterator[Block]:
     for count, key in enumerate(curve_keys, start=1):
         name = "profit-curve" if count == 1 else f"profit-curve-{count}"
         yield Picture(name, figures.profit_curve(sweep, key))
+    yield from switch_tables(sweep)
 
     has_differences = sweep.summary["replicas"] > 1 and sweep.points["profit_change"].notna().any()
     if has_differences and len(sweep.points) <= _MOST_DIFFERENCES_DRAWN:
         yield Picture(
             "paired-differences",
             figures.paired_differences(sweep),
-            title="Paired differences",
+            title="Each case against the first",
             caption=(
                 "Dots are means and bars are 95% confidence intervals, which may be narrower than "
-                "the dots. Every point has the same random draws, so runs are compared replica by "
-                "replica."
+                "the dots. Every case meets the same random draws, so like is compared with like."
             ),
         )
     yield _profit_table(sweep, digits)
@@ -217,12 +192,16 @@ def _npv_section(sweep: Sweep) -> Iterator[Block]:
         return
     ranked = sweep.points.sort_values("npv_mean", ascending=False, kind="stable")
     rows = [
-        [point_text(point, keys), number(point["npv_mean"]), number(point["profit_mean"])]
+        [
+            capitalised(point_text(sweep, point, keys)),
+            number(point["npv_mean"]),
+            number(point["profit_mean"]),
+        ]
         for _, point in ranked.head(MOST_ROWS).iterrows()
     ]
     yield Table(
-        title=f"Points, the highest NPV first, {sweep.summary['currency']}",
-        header=["Point", "NPV", "Profit of the run"],
+        title=f"Cases, the highest net present value first, {sweep.summary['currency']}",
+        header=["Case", "Net present value", "Profit of the run"],
         rows=rows,
         note=truncation_note(len(ranked), "points.csv"),
         is_folded=len(rows) > _MOST_ROWS_UNFOLDED,
@@ -234,7 +213,7 @@ def _map_picture(sweep: Sweep, x: str, y: str) -> Picture:
     notes = []
     if has_priority_boundary(points):
         notes.append(
-            "On each side of the line, the load named had priority for spare power in most hours."
+            "On each side of the line, spare power went first to the product named in most hours."
         )
     if points["profit_mean"].hasnans:
         notes.append("Every run of a blank cell failed.")
@@ -255,35 +234,46 @@ def _profit_table(sweep: Sweep, digits: int) -> Table:
             _money_interval(low, high, digits, signed=True) for low, high in ends
         ]
     elif sweep.points["water_shortfall_chance"].any():
-        columns["Water shortfall, m³"] = list(map(amount, points["water_shortfall_mean_m3"]))
+        columns["Water owed and not delivered, m³"] = list(
+            map(amount, points["water_shortfall_mean_m3"])
+        )
     if sweep.points["hydrogen_priority_share"].any():
         shares = points["hydrogen_priority_share"]
-        columns["Hours with hydrogen priority"] = list(map(percent, shares))
-    return _point_table(sweep, f"Profit at each point, {sweep.summary['currency']}", columns)
+        columns["Hours when hydrogen comes first"] = list(map(percent, shares))
+    return _point_table(sweep, f"Profit of each case, {sweep.summary['currency']}", columns)
 
 
-def _risk_section(sweep: Sweep, digits: int) -> Iterator[Block]:
+def _risk_section(sweep: Sweep, focus: Point, risk: RiskAtPoint, digits: int) -> Iterator[Block]:
     if sweep.summary["replicas"] == 1:
         return
-    best = best_point(sweep)
-    if best["profit_p95"] - best["profit_p5"] >= SMALLEST_SHOWN:
-        figure = figures.profit_distribution(sweep)
-        yield Picture("profit-distribution", figure, title="Distribution of profit")
-    yield _spread_table(sweep, digits)
+    keys = varied_keys(sweep)
+    if keys:
+        yield " ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer(), *risk.findings()])
+    if risk.has_spread:
+        figure = figures.profit_distribution(sweep, int(focus["point"]))
+        yield Picture("profit-distribution", figure, title="How often each profit came up")
+    if keys:
+        yield _spread_table(sweep, digits)
     if sweep.points[["water_shortfall_chance", "water_unmet_chance"]].any(axis=None):
         yield _water_table(sweep)
-    else:
-        yield "No finished run fell short of water."
 
 
 def _spread_table(sweep: Sweep, digits: int) -> Table:
     points = sweep.points.head(MOST_ROWS)
+    risks = [risk_at(sweep, point) for point in points["point"]]
     columns = {
-        heading: _money_cells(points[column], digits) for heading, column in _SPREAD_COLUMNS.items()
+        "Mean": _money_cells(points["profit_mean"], digits),
+        "Mean of the worst 5%": _money_cells(points["profit_expected_shortfall"], digits),
+        "5th percentile": _money_cells(points["profit_p5"], digits),
+        "P90": [number(risk.p90, digits) for risk in risks],
+        "Median": _money_cells(points["profit_p50"], digits),
+        "95th percentile": _money_cells(points["profit_p95"], digits),
+        "Made a loss": [percent(risk.loss_chance.value) for risk in risks],
     }
+    noun = run_noun(sweep)
     note = (
-        "One run in twenty earns less than P5; "
-        "expected shortfall is the mean profit of those worst runs."
+        f"One {noun} in twenty earns less than the 5th percentile. "
+        f"P90 is exceeded in nine {noun}s of ten."
     )
     return _point_table(sweep, f"Spread of profit, {sweep.summary['currency']}", columns, note)
 
@@ -291,12 +281,14 @@ def _spread_table(sweep: Sweep, digits: int) -> Table:
 def _water_table(sweep: Sweep) -> Table:
     points = sweep.points.head(MOST_ROWS)
     columns = {
-        "Chance of a shortfall": list(map(percent, points["water_shortfall_chance"])),
+        "Chance of delivering less than is owed": list(
+            map(percent, points["water_shortfall_chance"])
+        ),
         "95% confidence": list(map(_chance_interval, points.to_dict("records"))),
-        "Mean shortfall, m³": list(map(amount, points["water_shortfall_mean_m3"])),
+        "Mean not delivered, m³": list(map(amount, points["water_shortfall_mean_m3"])),
     }
     if sweep.points["water_unmet_chance"].any():
-        columns["Chance of unmet demand"] = list(map(percent, points["water_unmet_chance"]))
+        columns["Chance that customers go short"] = list(map(percent, points["water_unmet_chance"]))
     note = (
         "The chance is the share of runs that ever miss the minimum. "
         "The mean is over all finished runs."
@@ -329,7 +321,7 @@ def _place_columns(sweep: Sweep, rows: pd.DataFrame) -> _Columns:
     keys = varied_keys(sweep)
     if not keys:
         return {}
-    columns = {"Point": list(map(str, rows["point"]))}
+    columns = {"Case": list(map(str, rows["point"]))}
     for key in keys:
         columns[key_label(sweep, key)] = list(map(value_text, rows[key]))
     return columns
@@ -360,7 +352,7 @@ def _inputs_section(sweep: Sweep) -> Iterator[Block]:
     for key in summary["keys"]:
         values = [isolated(value_text(value)) for value in sweep.points[key].unique()]
         rows.append([key, "; ".join(values)])
-    rows.append(["Replicas", number(summary["replicas"])])
+    rows.append(["Runs of each case (replicas)", number(summary["replicas"])])
     rows.append(["Seed", str(summary["seed"])])
     yield Table("The sweep", header=[], rows=rows, text_columns=(0, 1))
     yield files_read(summary["files"])

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from cosim.results.result import header
+from cosim.scenario.loading import scenario_text
 from cosim.studies.rows import FIGURES
-from cosim.studies.sweep.design import SweepDesign
+from cosim.studies.sweep.design import Run, SweepDesign
 from cosim.studies.sweep.lines import WARNING_SEPARATOR
+from cosim.studies.sweep.randomness import RandomInput, random_inputs
 
 # Quoted text is matched first, so that a number inside a name is not taken for a figure.
 _QUOTED_OR_FIGURE = re.compile(r'(?P<quoted>"[^"]*")|(?<=\s)-?\d[\d,.]*')
@@ -49,6 +51,8 @@ def sweep_summary(design: SweepDesign, table: pd.DataFrame, points: pd.DataFrame
         "profit_mean": float(table["profit"].mean()),
         "ranked_by": ranked_by,
         "best_point": int(points[f"{ranked_by}_mean"].argmax()) + 1,
+        "random": [source._asdict() for source in _random_inputs(design, len(points))],
+        "scenario": scenario_text(design.base, design.file_names().of),
         "files": design.file_names().in_keys(design.files.hashes()),
         "warnings": [
             *_statistics_warnings(table, design.replicas),
@@ -56,6 +60,16 @@ def sweep_summary(design: SweepDesign, table: pd.DataFrame, points: pd.DataFrame
             *_run_warnings(table),
         ],
     }
+
+
+def _random_inputs(design: SweepDesign, point_count: int) -> list[RandomInput]:
+    """What sets the replicas apart, at any point: a varied key may bring its own noise."""
+    if design.replicas == 1:
+        return []
+    sources: list[RandomInput] = []
+    for point in range(1, point_count + 1):
+        sources += random_inputs(design.scenario(Run(point, replica=1)), design.files)
+    return list(dict.fromkeys(sources))
 
 
 def _statistics_warnings(table: pd.DataFrame, replicas: int) -> Iterator[str]:

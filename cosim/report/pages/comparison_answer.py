@@ -1,0 +1,240 @@
+"""The first screen of a comparison: which option is best, by how much, and why."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from cosim.formatting import number
+from cosim.market.goods import GOODS
+from cosim.report.keys import capitalised
+from cosim.report.pages.blocks import Table, Tile
+from cosim.report.pages.opening import plant_in_words, policy_in_words
+from cosim.report.pages.studies import (
+    changes_between,
+    largest_effects,
+    money_text,
+    share_of_profit,
+    volume_changes,
+)
+from cosim.report.pages.tariffs import mean_price_paid, rates_in_brief
+from cosim.report.risk import amounts_short
+from cosim.report.words import amount, counted, joined, quoted
+from cosim.results.totals import LEAST_SHORTFALL
+from cosim.studies.compare import Comparison
+
+# A row of the comparison's table.
+_Option = dict[Any, Any]
+
+_MOST_LISTED = 6
+_MOST_NAMED = 3
+
+
+class ComparisonStory:
+    """The sentences, tiles and table that open a comparison's page.
+
+    Parameters
+    ----------
+    study
+        Ranked runs of several scenarios, tariffs or policies.
+    digits
+        How many decimals money has.
+
+    Attributes
+    ----------
+    noun
+        What sets the options apart: ``tariff``, ``way of running it``, or else ``option``.
+    """
+
+    def __init__(self, study: Comparison, digits: int) -> None:
+        self._study = study
+        self._digits = digits
+        self._currency: str = study.summary["currency"]
+        self._figure = "npv" if study.summary.get("ranked_by") == "npv" else "profit"
+        self._options: list[_Option] = study.table.to_dict("records")
+        self._best = self._options[0]
+        self._tied = [option for option in self._options if not self._lead_over(option)]
+        self._next = next((option for option in self._options if self._lead_over(option)), None)
+        self.noun = _what_differs(study)
+
+    def answer(self) -> list[str]:
+        """Return who goes short, the winner with its lead, and for tariffs the bills."""
+        return [*self._shortages(), self._verdict(), *self._bill_sentence()]
+
+    def findings(self) -> list[str]:
+        """Return why the winner wins."""
+        findings = []
+        if self._next:
+            best = quoted(self._best["option"])
+            changes = changes_between(self._best, self._next)
+            if effects := largest_effects(changes, self._digits, self._currency):
+                findings.append(f"Against {quoted(self._next['option'])}, {best} {effects}.")
+            if volumes := volume_changes(self._best, self._next):
+                findings.append(f"With {best}, the plant {volumes}.")
+            findings += self._split()
+        if any(run.summary["policy"] == "foresight" for run in self._study.runs.values()):
+            findings.append(
+                "“foresight” knows the whole run in advance: it is a yardstick, which no operator "
+                "can follow."
+            )
+        return findings
+
+    def tiles(self) -> list[Tile]:
+        """Return the winner, its figure and its lead."""
+        best = self._best
+        is_npv = self._figure == "npv"
+        label = "Highest NPV (net present value)" if is_npv else "Most profitable"
+        value = best[self._figure]
+        tiles = [
+            Tile(f"{label} (tied)" if len(self._tied) > 1 else label, best["option"]),
+            Tile(
+                "Its NPV" if is_npv else "Its profit",
+                number(value, self._digits),
+                self._currency,
+                is_bad=value < 0,
+            ),
+        ]
+        if self._next:
+            lead = number(self._lead_over(self._next), self._digits, signed=True)
+            tiles.append(Tile(f"Lead over {quoted(self._next['option'])}", lead, self._currency))
+        return tiles
+
+    def table(self) -> Table:
+        """Return the best options side by side; tariffs with their rates and the price paid."""
+        study = self._study
+        options = self._options[:_MOST_LISTED]
+        names = [option["option"] for option in options]
+        notes = []
+        if self.noun == "tariff":
+            prices = [mean_price_paid(study.runs[name]) for name in names]
+            columns = {
+                "Tariff": names,
+                "Rates": [rates_in_brief(study, name) for name in names],
+                "Mean price paid per MWh": [number(price, 2) for price in prices],
+                "Electricity, net": [
+                    number(-option["electricity_cost"], self._digits, signed=True)
+                    for option in options
+                ],
+            }
+            notes.append("The mean price is all charges over the MWh bought. Minus lowers profit.")
+        else:
+            columns = {"Option": names, "What it is": [self._in_words(name) for name in names]}
+            if len(set(columns["What it is"])) == 1:
+                del columns["What it is"]
+        text_columns = range(2 if columns.keys() & {"Rates", "What it is"} else 1)
+        for good in GOODS:
+            short = amounts_short(study.table, good).head(_MOST_LISTED)
+            if short.max() > LEAST_SHORTFALL:
+                columns[f"{good.name.capitalize()} short, {good.symbol}"] = list(map(amount, short))
+        columns["Profit"] = [number(option["profit"], self._digits) for option in options]
+        if self._figure == "npv":
+            columns["NPV"] = [number(option["npv"]) for option in options]
+        if len(options) < len(self._options):
+            notes.append(f"The best {len(options)} of {len(self._options):,}.")
+        rows = list(zip(*columns.values(), strict=True))
+        title = f"Side by side, best first, {self._currency}"
+        return Table(title, list(columns), rows, " ".join(notes), text_columns)
+
+    def _in_words(self, name: str) -> str:
+        run = self._study.runs[name]
+        if self.noun == "option":
+            return plant_in_words(run.scenario)
+        return capitalised(policy_in_words(run.summary["policy"]))
+
+    def _lead_over(self, option: _Option) -> float:
+        return float(round(self._best[self._figure] - option[self._figure], self._digits))
+
+    def _money(self, value: float, *, signed: bool = False) -> str:
+        return money_text(value, self._digits, self._currency, signed=signed)
+
+    def _shortages(self) -> Iterator[str]:
+        table = self._study.table
+        for good in GOODS:
+            short = amounts_short(table, good)
+            short = short[short > LEAST_SHORTFALL]
+            if short.empty:
+                continue
+            start = f"{good.name.capitalize()} runs short"
+            texts = [f"{amount(value)} {good.symbol}" for value in short]
+            if len(short) == len(table) and len(set(texts)) == 1:
+                yield f"{start} by {texts[0]} whichever is chosen."
+            elif len(short) > _MOST_NAMED:
+                most = f"{amount(short.max())} {good.symbol}"
+                yield f"{start} with {len(short)} of the {len(table)} options, by up to {most}."
+            else:
+                names = map(quoted, table["option"][short.index])
+                parts = [f"by {text} with {name}" for text, name in zip(texts, names, strict=True)]
+                yield f"{start} {joined(parts)}."
+
+    def _verdict(self) -> str:
+        quantity = "net present value" if self._figure == "npv" else "profit"
+        if self._next is None:
+            return (
+                f"It makes no difference: all give a {quantity} of "
+                f"{self._money(self._best[self._figure])}."
+            )
+        if len(self._tied) > _MOST_NAMED:
+            winner = f"{counted(len(self._tied), 'option')} tie for best"
+        elif len(self._tied) > 1:
+            winner = f"{joined([quoted(option['option']) for option in self._tied])} tie for best"
+        else:
+            winner = f"{quoted(self._best['option'])} is the best {self.noun}"
+        lead = self._lead_over(self._next)
+        share = share_of_profit(lead, self._next[self._figure])
+        rival = quoted(self._next["option"])
+        if len(self._options) > len(self._tied) + 1:
+            rival = f"the next, {rival}"
+        return f"{winner}, with {self._money(lead)}{share} more {quantity} than {rival}."
+
+    def _bill_sentence(self) -> Iterator[str]:
+        """The lowest bill need not be the best: a dear tariff makes the plant buy and sell less."""
+        if self.noun != "tariff" or self._next is None:
+            return
+        cheapest = min(self._options, key=lambda option: option["electricity_cost"])
+        excess = round(self._best["electricity_cost"] - cheapest["electricity_cost"], self._digits)
+        if excess:
+            reason = "the plant earns less on the rest"
+            if any(
+                cheapest[key] < self._best[key] for key in ("water_revenue", "hydrogen_revenue")
+            ):
+                reason = "the plant then sells less"
+            if cheapest in self._tied:
+                reason = "the plant earns no more"
+            yield (
+                f"The electricity bill is {self._money(excess)} lower with "
+                f"{quoted(cheapest['option'])}, but {reason}."
+            )
+            return
+        saving = round(self._next["electricity_cost"] - cheapest["electricity_cost"], self._digits)
+        if saving:
+            yield (
+                f"{quoted(self._best['option'])} is also the cheapest: its electricity bill is "
+                f"{self._money(saving)} lower than with {quoted(self._next['option'])}."
+            )
+
+    def _split(self) -> Iterator[str]:
+        """Part a tariff's gain over the first one given into its prices and adapting to them."""
+        if self.noun != "tariff":
+            return
+        reference = self._study.summary["reference"]
+        option = next(option for option in self._options if option["option"] != reference)
+        prices = round(option["gain_from_prices"], self._digits)
+        adapting = round(option["gain_from_redispatch"], self._digits)
+        move = f"Moving from {quoted(reference)} to {quoted(option['option'])}"
+        if adapting:
+            yield (
+                f"{move} changes profit by {self._money(prices, signed=True)} if the plant runs as "
+                f"before, and by a further {self._money(adapting, signed=True)} as it adapts."
+            )
+        elif prices:
+            yield f"{move} changes profit through the rates alone: adapting adds nothing."
+
+
+def _what_differs(study: Comparison) -> str:
+    runs = study.runs.values()
+    has_tariffs = "gain_from_prices" in study.table
+    plants = {
+        repr(run.scenario.model_dump(exclude={"grid": True, "plant": {"policy"}})) for run in runs
+    }
+    policies = {run.summary["policy"] for run in runs}
+    if len(plants) > 1 or has_tariffs == (len(policies) > 1):
+        return "option"
+    return "tariff" if has_tariffs else "way of running it"

@@ -1,0 +1,158 @@
+"""What a sweep with replicas says of chance: what was random, and how bad a bad run is."""
+
+from collections.abc import Iterator
+
+from cosim.formatting import number
+from cosim.report.grid import Point
+from cosim.report.keys import key_name
+from cosim.report.pages.blocks import Table, Tile
+from cosim.report.risk import Risk, risk_at, run_noun
+from cosim.report.words import SMALLEST_SHOWN, amount, counted, isolated, joined, percent
+from cosim.studies.sweep.result import Sweep
+from cosim.studies.sweep.statistics import Estimate
+
+# With fewer runs, the worst 5 % is less than one run.
+_FEWEST_RUNS_FOR_TAIL = 20
+# Each source of chance, around the names of what it acts on.
+_RANDOM_WORDS = {
+    "noise": "swings in {}",
+    "spikes": "spikes in {}",
+    "clouds": "clouds",
+    "outage": "breakdowns ({})",
+    "trucks": "when trucks arrive",
+    "forecast": "errors in the forecast",
+}
+
+
+class RiskAtPoint:
+    """The sentences, tiles and table on the replicas at one point.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep.
+    point
+        One at which a run finished.
+    digits
+        How many decimals money has.
+    """
+
+    def __init__(self, sweep: Sweep, point: Point, digits: int) -> None:
+        self._point = point
+        self._digits = digits
+        self._currency: str = sweep.summary["currency"]
+        self._noun = run_noun(sweep)
+        self._risk: Risk = risk_at(sweep, int(point["point"]))
+
+    @property
+    def has_spread(self) -> bool:
+        """Whether its runs differ in profit."""
+        return self._risk.highest_profit - self._risk.lowest_profit >= SMALLEST_SHOWN
+
+    def answer(self) -> Iterator[str]:
+        """Yield who went short, how bad a bad run is, and how likely a loss."""
+        risk = self._risk
+        for shortage in risk.shortages:
+            yield (
+                f"{shortage.good.name.capitalize()} ran short in {self._of_all(shortage.runs)}, "
+                f"by up to {amount(shortage.most)} {shortage.good.symbol}."
+            )
+        mean = self._money(self._point["profit_mean"])
+        if not self.has_spread:
+            yield f"Every finished {self._noun} has the same profit, {mean}."
+            return
+        yield (
+            f"Profit averages {mean}. In a bad {self._noun}, one in twenty, it is "
+            f"{self._money(self._point['profit_p5'])} or less (the 5th percentile)."
+        )
+        if risk.losses:
+            yield f"The plant made a loss in {self._of_all(risk.losses)}."
+        else:
+            yield f"None of the {counted(risk.runs, f'simulated {self._noun}')} made a loss."
+
+    def findings(self) -> Iterator[str]:
+        """Yield how sure the answer is."""
+        if not self.has_spread:
+            return
+        risk = self._risk
+        chances = [f"of a loss is {_range(risk.loss_chance)}"]
+        for shortage in risk.shortages:
+            chances.append(f"that {shortage.good.name} runs short is {_range(shortage.chance)}")
+        low = number(self._point["profit_mean_low"], self._digits)
+        high = self._money(self._point["profit_mean_high"])
+        yield (
+            f"With 95% confidence, mean profit is {low} to {high}, and the chance "
+            f"{joined(chances)}. That allows for the luck of the draws, not for wrong inputs."
+        )
+        if not risk.shortages:
+            yield f"No customer went short in any {self._noun}."
+
+    def cautions(self) -> Iterator[str]:
+        """Yield a caution if there are too few runs to tell a bad one."""
+        if self.has_spread and self._risk.runs < _FEWEST_RUNS_FOR_TAIL:
+            yield (
+                f"Only {counted(self._risk.runs, self._noun)} were simulated, too few to tell the "
+                f"worst in twenty. A bad {self._noun} may be much worse than shown."
+            )
+
+    def tiles(self) -> Iterator[Tile]:
+        """Yield the headline figures."""
+        for shortage in self._risk.shortages:
+            label = f"Chance that {shortage.good.name} runs short"
+            yield Tile(label, percent(shortage.chance.value), is_bad=True)
+        yield self._profit_tile("Mean profit", self._point["profit_mean"])
+        if self.has_spread:
+            yield self._profit_tile(f"P90: exceeded in nine {self._noun}s of ten", self._risk.p90)
+            yield self._profit_tile(f"Bad {self._noun}: 5th percentile", self._point["profit_p5"])
+            of_all = f"of {counted(self._risk.runs, self._noun)}"
+            losses = self._risk.losses
+            yield Tile("Made a loss", number(losses), of_all, is_bad=losses > 0)
+
+    def table(self) -> Table | None:
+        """Return profit from the worst run to the best; None if they are the same."""
+        if not self.has_spread:
+            return None
+        noun = self._noun
+        profits = {
+            f"Worst {noun} simulated": self._risk.lowest_profit,
+            f"Mean of the worst 5% of {noun}s": self._point["profit_expected_shortfall"],
+            f"Median: half of the {noun}s earn more": self._point["profit_p50"],
+            f"95th percentile: one {noun} in twenty earns more": self._point["profit_p95"],
+            f"Best {noun} simulated": self._risk.highest_profit,
+        }
+        rows = [[label, number(profit, self._digits)] for label, profit in profits.items()]
+        return Table(f"Profit from worst to best, {self._currency}", header=[], rows=rows)
+
+    def _profit_tile(self, label: str, profit: float) -> Tile:
+        return Tile(label, number(profit, self._digits), self._currency, is_bad=profit < 0)
+
+    def _money(self, value: float) -> str:
+        return f"{number(value, self._digits)} {isolated(self._currency)}"
+
+    def _of_all(self, count: int) -> str:
+        runs = counted(self._risk.runs, f"simulated {self._noun}")
+        return f"{count:,} of {runs} ({percent(count / self._risk.runs)})"
+
+
+def _range(chance: Estimate) -> str:
+    if chance.value == 0:
+        return f"below {percent(chance.high)}"
+    return f"{percent(chance.low)} to {percent(chance.high)}"
+
+
+def what_was_random(sweep: Sweep) -> Iterator[str]:
+    """Yield a sentence on the sources of chance, if the sweep recorded any.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep.
+    """
+    sources = sweep.summary.get("random", [])
+    parts = []
+    for kind, wording in _RANDOM_WORDS.items():
+        names = [key_name(source["key"]).words for source in sources if source["kind"] == kind]
+        if names:
+            parts.append(wording.format(joined(names)))
+    if parts:
+        yield f"What was random: {'; '.join(parts)}."

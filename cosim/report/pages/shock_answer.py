@@ -1,0 +1,274 @@
+"""The first screen of a shock study: who went short, what the events cost, what adapting saved."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from cosim.formatting import number
+from cosim.market.goods import GOODS, Good
+from cosim.report.keys import capitalised, key_name
+from cosim.report.labels import SHORTFALL, UNMET
+from cosim.report.pages.blocks import Table, Tile
+from cosim.report.pages.studies import largest_effects, money_text, share_of_profit, volume_changes
+from cosim.report.risk import amounts_short
+from cosim.report.words import (
+    amount,
+    brief,
+    counted,
+    days_between,
+    duration,
+    isolated,
+    joined,
+    quoted,
+)
+from cosim.results.totals import LEAST_SHORTFALL
+from cosim.scenario.schema import Shock
+from cosim.studies.shock import ShockStudy
+
+_MOST_NAMED = 3
+_MOST_LISTED = 4
+# Joint events add up if they miss their sum by less than this share of their sizes.
+_ADDS_UP_WITHIN = 0.001
+_HOURS_PER_DAY = 24
+
+
+class ShockStory:
+    """The sentences and the table that open a shock study's page.
+
+    Parameters
+    ----------
+    study
+        A scenario's runs with and without its shocks.
+    digits
+        How many decimals money has.
+
+    Attributes
+    ----------
+    names
+        The events by name, or their count if they are many.
+    events
+        ``the event`` or ``the events``.
+    """
+
+    def __init__(self, study: ShockStudy, digits: int) -> None:
+        self._study = study
+        self._digits = digits
+        self._run = study.runs["shocked"]
+        self._shocks = [shock for shock in self._run.scenario.shocks if not shock.calm]
+        table = study.table
+        self._cases = {row["kind"]: row for row in table.to_dict("records")}
+        self._alone = table[table["kind"] == "alone"]
+        self.events = "the events" if len(self._shocks) > 1 else "the event"
+        self.names = counted(len(self._shocks), "event")
+        if len(self._shocks) <= _MOST_NAMED:
+            self.names = joined([quoted(shock.name) for shock in self._shocks])
+
+    def answer(self) -> list[str]:
+        """Return who went short, then what became of profit, then what adapting was worth."""
+        shortages = [sentence for good in GOODS for sentence in self._shortages(good)]
+        money = [self._profit_sentence(), *self._adapting_sentence()]
+        return [*shortages, *money] if shortages else [*money, "No customer went short."]
+
+    def findings(self) -> list[str]:
+        """Return why profit changed, how the plant adapted, and how events combine."""
+        findings = list(self._past_events())
+        currency = self._study.summary["currency"]
+        if effects := largest_effects(self._study.summary, self._digits, currency):
+            findings.append(f"With {self.events}, the plant {effects}.")
+        if volumes := volume_changes(self._cases["shocked"], self._cases["held"]):
+            findings.append(f"By adapting, it {volumes}.")
+        return [*findings, *self._joint_sentence(), *self._recoveries()]
+
+    def shortage_tiles(self) -> Iterator[Tile]:
+        """Yield a tile for each good that ran short."""
+        shocked = self._cases["shocked"]
+        for good in GOODS:
+            short = max(shocked[SHORTFALL[good].key], shocked[UNMET[good].key])
+            if short > LEAST_SHORTFALL:
+                label = f"{good.name.capitalize()} not delivered"
+                yield Tile(label, amount(short), good.symbol, is_bad=True)
+
+    def table(self) -> Table:
+        """Return what each event is and does, alone and with the others."""
+        table = self._study.table
+        shorts = {good: amounts_short(table, good) for good in GOODS}
+        shorts = {good: short for good, short in shorts.items() if short.max() > LEAST_SHORTFALL}
+
+        def row(label: str, index: Any) -> list[str]:
+            change = number(table["profit_change"][index], self._digits, signed=True)
+            return [label, *(amount(short[index]) for short in shorts.values()), change]
+
+        index_of = dict(zip(table["kind"], table.index, strict=True))
+        rows = []
+        note = ""
+        if self._alone.empty:
+            rows.append(row(self._event_text(self._shocks[0]), index_of["shocked"]))
+        else:
+            shock_at = dict(zip(self._alone.index, self._shocks, strict=True))
+            largest = self._alone["profit_change"].abs().nlargest(_MOST_LISTED).index
+            rows += [row(self._event_text(shock_at[index]), index) for index in sorted(largest)]
+            rows.append(row("All together", index_of["shocked"]))
+            if len(largest) < len(self._shocks):
+                note = f"The {len(largest)} largest of {len(self._shocks):,}. All are under Money."
+        rows.append(row("The same, had the plant not adapted", index_of["held"]))
+        header = [
+            "Event" if self._alone.empty else "Each event alone",
+            *(f"{good.name.capitalize()} short, {good.symbol}" for good in shorts),
+            f"Change in profit, {self._study.summary['currency']}",
+        ]
+        return Table("What happened, and what it did", header, rows, note)
+
+    def _money(self, value: float, *, signed: bool = False) -> str:
+        return money_text(value, self._digits, self._study.summary["currency"], signed=signed)
+
+    def _shortages(self, good: Good) -> Iterator[str]:
+        shocked = self._run.summary
+        baseline = self._study.runs["baseline"].summary
+        wordings = {
+            UNMET[good].key: f"Customers went {{}} short of {good.name}",
+            SHORTFALL[
+                good
+            ].key: f"The plant failed to deliver {{}} of the {good.name} that it owed",
+            f"{good.name}_order_missed_{good.unit}": f"Orders for {good.name} were missed by {{}}",
+        }
+        told = set()
+        for key, wording in wordings.items():
+            # Results that were saved before there were orders lack that key.
+            short = shocked.get(key, 0.0)
+            usual = baseline.get(key, 0.0)
+            amounts = (amount(short), amount(usual))
+            if short <= LEAST_SHORTFALL or amounts in told:
+                continue
+            sentence = wording.format(f"{amount(short)} {good.symbol}")
+            if amount(short) == amount(usual):
+                sentence += f", just as without {self.events}"
+            elif usual > LEAST_SHORTFALL:
+                sentence += f", against {amount(usual)} {good.symbol} without {self.events}"
+            yield f"{sentence}{' (the two overlap)' if told else ''}."
+            told.add(amounts)
+
+    def _profit_sentence(self) -> str:
+        summary = self._study.summary
+        change = round(summary["profit_change"], self._digits)
+        subject = "Together, the events" if len(self._shocks) > 1 else "The event"
+        if not change:
+            return f"{subject} left profit unchanged."
+        size = self._money(abs(change)) + share_of_profit(change, summary["baseline_profit"])
+        return f"{subject} {'raised' if change > 0 else 'cut'} profit by {size}."
+
+    def _adapting_sentence(self) -> Iterator[str]:
+        value = round(self._study.summary["redispatch_value"], self._digits)
+        unadapted = round(self._cases["held"]["profit_change"], self._digits)
+        usual = "running the plant as if nothing had happened"
+        if value > 0:
+            verb = "saved" if unadapted < 0 else "gained"
+            yield f"Adapting {verb} {self._money(value)}, against {usual}."
+        elif value < 0:
+            yield f"Adapting earned {self._money(-value)} less than {usual}."
+        elif unadapted:
+            yield "Adapting saved nothing."
+
+    def _past_events(self) -> Iterator[str]:
+        past = [shock for shock in self._shocks if shock.baseline is not None]
+        if len(past) > _MOST_NAMED:
+            yield (
+                f"{len(past):,} of the events are in the data as recorded. They are measured "
+                "against the same days with calm values in their place."
+            )
+            return
+        for shock in past:
+            calm = "at its usual level for each hour of the day"
+            if not isinstance(shock.baseline, str | None):
+                calm = f"at {self._level(shock, shock.baseline)}"
+            yield (
+                f"{quoted(shock.name)} is in the data as recorded. It is measured against the same "
+                f"days with {_targets(shock)} {calm}."
+            )
+
+    def _level(self, shock: Shock, value: float) -> str:
+        currency = isolated(self._study.summary["currency"])
+        units = {key_name(target, currency).unit for target in shock.target}
+        return f"{brief(value, 4)} {units.pop() if len(units) == 1 else ''}".strip()
+
+    def _event_text(self, shock: Shock) -> str:
+        if shock.scale is not None:
+            effect = f"× {brief(shock.scale, 4)}"
+        elif shock.add is not None:
+            effect = f"{'down' if shock.add < 0 else 'up'} by {self._level(shock, abs(shock.add))}"
+        elif shock.set is not None:
+            effect = f"at {self._level(shock, shock.set)}"
+        else:
+            effect = "as recorded"
+        spans = self._spans()
+        spans = spans[spans["name"] == shock.name]
+        if spans.empty:
+            when = "outside these dates"
+        elif len(spans) > 1:
+            when = f"{len(spans):,} times"
+        else:
+            when = days_between(spans["time"].iloc[0], spans["end"].iloc[0])
+            if spans["hours"].iloc[0] < _HOURS_PER_DAY:
+                when = f"{duration(spans['hours'].iloc[0])}, {when}"
+        return f"{isolated(capitalised(shock.name))}: {_targets(shock)} {effect}, {when}"
+
+    def _spans(self) -> pd.DataFrame:
+        """Return each occurrence of a shock with its end, in order of time."""
+        events = self._run.events
+        is_studied = events["name"].isin([shock.name for shock in self._shocks])
+        spans = events[(events["what"] == "shock") & is_studied].sort_values("time")
+        return spans.assign(
+            end=spans["time"] + pd.to_timedelta(spans["hours"], unit="h").dt.round("s")
+        )
+
+    def _joint_sentence(self) -> Iterator[str]:
+        changes = self._alone["profit_change"]
+        together = self._cases["shocked"]
+        gap = together["profit_change"] - changes.sum()
+        if changes.empty or not (changes.round(self._digits).any() or round(gap, self._digits)):
+            return
+        if not round(gap, self._digits) or abs(gap) < _ADDS_UP_WITHIN * changes.abs().sum():
+            yield "The events' effects add up: each does about the same alone as with the rest."
+            return
+        yield (
+            f"The events do not add up: one at a time they come to "
+            f"{self._money(changes.sum(), signed=True)}, and together they are "
+            f"{self._money(abs(gap))} {'better' if gap > 0 else 'worse'}. "
+            f"{self._why_joint()}{self._joint_evidence()}."
+        )
+
+    def _why_joint(self) -> str:
+        spans = self._spans()
+        # One shock's occurrences never overlap each other.
+        if (spans["time"] < spans["end"].cummax().shift()).any():
+            return "They overlap, so one strikes a plant that another has already changed"
+        stores = [store.replace("_", " ") for store in self._study.summary["recovery_hours"]]
+        if stores:
+            return f"They do not overlap, but they draw on the same {joined(stores)}"
+        return "They do not overlap, but one carries over to the next, as through a monthly bill"
+
+    def _joint_evidence(self) -> str:
+        table = self._study.table
+        for good in GOODS:
+            short = amounts_short(table, good)
+            extra = short - short[table["kind"] == "baseline"].sum()
+            joint = extra[table["kind"] == "shocked"].sum() - extra[self._alone.index].sum()
+            if joint > LEAST_SHORTFALL:
+                return f", and {amount(joint)} {good.symbol} more {good.name} goes undelivered"
+        return ""
+
+    def _recoveries(self) -> Iterator[str]:
+        last = "the last event" if len(self._shocks) > 1 else "the event"
+        for store, hours in self._study.summary["recovery_hours"].items():
+            name = store.replace("_", " ")
+            if hours is None:
+                yield f"The {name} is not back at its usual level when the run ends."
+            elif hours:
+                yield (
+                    f"The {name} is back at its usual level {duration(round(hours, 1) or hours)} "
+                    f"after {last}."
+                )
+
+
+def _targets(shock: Shock) -> str:
+    return joined([key_name(target).words for target in shock.target])

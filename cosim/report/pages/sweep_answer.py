@@ -1,0 +1,209 @@
+"""The first screen of a sweep that varies keys: where the answer switches, and where it is best."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cosim.formatting import DASH, number
+from cosim.market.goods import GOODS
+from cosim.report.grid import (
+    key_label,
+    own_point,
+    own_values,
+    point_text,
+    value_text,
+    value_with_unit,
+    varied_keys,
+)
+from cosim.report.keys import key_name
+from cosim.report.pages.blocks import Table, Tile
+from cosim.report.risk import amounts_short
+from cosim.report.switches import leader, switch_sentence, switches, values_around
+from cosim.report.words import SMALLEST_SHOWN, counted, isolated, joined, shortened
+from cosim.results.totals import LEAST_SHORTFALL
+from cosim.studies.sweep.result import Sweep
+
+_MOST_SWITCHES_TOLD = 3
+_MOST_TEXTS_LISTED = 4
+
+
+def grid_sentences(sweep: Sweep, digits: int) -> tuple[list[str], list[str]]:
+    """Return the answer, and the further findings.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep that varies a key.
+    digits
+        How many decimals money has.
+    """
+    found = switches(sweep)
+    told = [switch_sentence(sweep, switch) for switch in found[:_MOST_SWITCHES_TOLD]]
+    shortages = list(_shortages(sweep))
+    best = _best_sentence(sweep, digits)
+    own = list(_own_sentence(sweep, digits))
+    if told:
+        first, *further = told
+        if len(found) > len(told):
+            further.append("The other switches are listed below.")
+        return [*shortages, first], [*further, *own, best]
+    has_scale = any(key not in sweep.summary["text_keys"] for key in varied_keys(sweep))
+    no_switch = [_no_switch_sentence(sweep)] if has_scale else []
+    return [*shortages, *no_switch, best, *own], []
+
+
+def _no_switch_sentence(sweep: Sweep) -> str:
+    profits = sweep.points["profit_mean"].dropna()
+    outcome = ""
+    if (profits >= SMALLEST_SHOWN).all():
+        outcome = ": every case makes a profit"
+    elif (profits <= -SMALLEST_SHOWN).all():
+        outcome = ": every case makes a loss"
+    if outcome and sweep.summary["replicas"] > 1:
+        outcome += " on average"
+    if len(varied_keys(sweep)) > 1:
+        return f"Changing one input at a time shows no clear switch in the range tried{outcome}."
+    return f"The answer does not clearly switch within the range tried{outcome}."
+
+
+def _shortages(sweep: Sweep) -> Iterator[str]:
+    for good in GOODS:
+        is_short = amounts_short(sweep.table, good) > LEAST_SHORTFALL
+        count = sweep.table["point"][is_short].nunique()
+        if count:
+            cases = counted(len(sweep.points), "case")
+            at_times = " at times" if sweep.summary["replicas"] > 1 else ""
+            yield (
+                f"{good.name.capitalize()} runs short{at_times} in {count:,} of the {cases} tried."
+            )
+
+
+def _quantity(sweep: Sweep) -> tuple[str, str]:
+    """Return the column that ranks the points, and what to call it."""
+    mean = "mean " if sweep.summary["replicas"] > 1 else ""
+    if "npv_mean" in sweep.points:
+        return "npv_mean", f"{mean}net present value"
+    return "profit_mean", f"{mean}profit"
+
+
+def _best_sentence(sweep: Sweep, digits: int) -> str:
+    column, quantity = _quantity(sweep)
+    values = sweep.points[column].dropna()
+    highest = f"{number(values.max(), digits)} {isolated(sweep.summary['currency'])}"
+    if len(values) > 1 and values.max() - values.min() < SMALLEST_SHOWN:
+        return f"The {quantity} is the same in every case, {highest}."
+    best = sweep.points.loc[values.idxmax()]
+    sentence = (
+        f"The highest {quantity}, {highest}, is at {point_text(sweep, best, varied_keys(sweep))}"
+    )
+    if ties := int((values.max() - values < SMALLEST_SHOWN).sum()) - 1:
+        return f"{sentence}, and in {counted(ties, 'other case')}."
+    if len(values) > 1 and leader(sweep, sweep.points) is None:
+        return f"{sentence}, but its lead could be chance."
+    return f"{sentence}."
+
+
+def _points_around_own(sweep: Sweep) -> pd.DataFrame:
+    own = own_values(sweep)
+    points = sweep.points
+    for key in varied_keys(sweep):
+        points = points[points[key].isin(values_around(sweep, key, own.get(key)))]
+    return points
+
+
+def _own_sentence(sweep: Sweep, digits: int) -> Iterator[str]:
+    own = own_values(sweep)
+    outside = [
+        f"{key_name(key).words}, {value_with_unit(sweep, key, value)},"
+        for key, value in own.items()
+        if not values_around(sweep, key, value)
+    ]
+    if outside:
+        verb = "lies" if len(outside) == 1 else "lie"
+        yield f"This plant's own {joined(outside)} {verb} outside the range tried."
+        return
+    column, quantity = _quantity(sweep)
+    values = _points_around_own(sweep)[column]
+    if values.empty or values.hasnans:
+        return
+    where = point_text(sweep, own, list(own))
+    highest = f"{number(values.max(), digits)} {isolated(sweep.summary['currency'])}"
+    if len(values) == 1:
+        yield f"As it stands, at {where}, this plant's {quantity} is {highest}."
+    else:
+        yield (
+            f"This plant, at {where}, lies between cases with a {quantity} of "
+            f"{number(values.min(), digits)} to {highest}."
+        )
+
+
+def grid_tiles(sweep: Sweep, digits: int) -> Iterator[Tile]:
+    """Yield the highest and the lowest figure over all points.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep that varies a key.
+    digits
+        How many decimals money has.
+    """
+
+    def tile(label: str, value: float) -> Tile:
+        return Tile(label, number(value, digits), sweep.summary["currency"], is_bad=value < 0)
+
+    if "npv_mean" in sweep.points:
+        yield tile("Highest NPV (net present value)", sweep.points["npv_mean"].max())
+    quantity = "mean profit" if sweep.summary["replicas"] > 1 else "profit"
+    profits = sweep.points["profit_mean"]
+    yield tile(f"Lowest {quantity}", profits.min())
+    if (own := own_point(sweep)) is not None:
+        yield tile(f"This plant's {quantity}", own["profit_mean"])
+    yield tile(f"Highest {quantity}", profits.max())
+
+
+def inputs_table(sweep: Sweep) -> Table:
+    """Return what was varied, beside the scenario's own values.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep that varies a key.
+    """
+    own = own_values(sweep)
+    rows = []
+    for key in varied_keys(sweep):
+        values = sweep.points[key].unique().tolist()
+        if key not in sweep.summary["text_keys"]:
+            tried = f"{len(values):,} from {value_text(min(values))} to {value_text(max(values))}"
+        elif len(values) <= _MOST_TEXTS_LISTED:
+            tried = "; ".join(isolated(shortened(value)) for value in values)
+        else:
+            tried = counted(len(values), "choice")
+        own_cell = [value_text(own[key]) if key in own else DASH] if own else []
+        rows.append([key_label(sweep, key), tried, *own_cell])
+    header = ["Input", "Values tried", *(["This plant"] if own else [])]
+    return Table("What was varied", header, rows, text_columns=(0, 1))
+
+
+def switch_tables(sweep: Sweep) -> Iterator[Table]:
+    """Yield a table of all switches, if the first screen cannot tell them all.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep.
+    """
+    found = switches(sweep)
+    if len(found) <= _MOST_SWITCHES_TOLD:
+        return
+    rows = [
+        [
+            key_label(sweep, switch.key),
+            f"At {value_text(switch.low)}, {switch.below}",
+            f"At {value_text(switch.high)}, {switch.above}",
+            point_text(sweep, switch.held, list(switch.held)) or DASH,
+        ]
+        for switch in found
+    ]
+    header = ["Input", "From", "To", "With"]
+    yield Table("Every switch", header, rows, text_columns=range(len(header)))

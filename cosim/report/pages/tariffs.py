@@ -1,0 +1,186 @@
+"""What a comparison says of its tariffs: their rates, and what a short run cannot show of them."""
+
+from collections.abc import Iterator
+from math import nan
+from typing import Any
+
+from cosim.formatting import DASH
+from cosim.report.keys import capitalised
+from cosim.report.pages.blocks import Table
+from cosim.report.words import SHARE_TOLERANCE, SMALLEST_SHOWN, brief, joined, percent, quoted
+from cosim.results.result import Result
+from cosim.studies.compare import Comparison
+
+# As `tariff_terms` gives them.
+_Terms = dict[str, Any]
+_Rate = dict[str, Any]
+
+_MOST_RATES_NAMED = 2
+_MOST_TARIFFS_NAMED = 2
+_EXPORT_RULES = {
+    "net_billing": "Paid for separately",
+    "net_billing_hourly": "Set against imports in the same hour",
+    "net_metering": "Set against imports in the same month",
+    "none": "Not paid for",
+}
+
+
+def mean_price_paid(run: Result) -> float:
+    """Return all charges, before any credit for exports, over the MWh bought; NaN if none were.
+
+    Parameters
+    ----------
+    run
+        With a tariff, or with a plain price.
+    """
+    import_mwh: float = run.summary["import_mwh"]
+    if import_mwh < SMALLEST_SHOWN:
+        return nan
+    if bill := run.summary["bill"]:
+        return float(bill["total"] + bill["export_credit"]) / import_mwh
+    rows = run.timeseries
+    bought_mwh = rows["grid_mw"].clip(lower=0) * rows["hours"]
+    return float(bought_mwh @ rows["import_price"]) / import_mwh
+
+
+def rates_in_brief(study: Comparison, option: str) -> str:
+    """Return an option's rates in a few words; without a record of them, the prices that it met.
+
+    Parameters
+    ----------
+    study
+        A comparison.
+    option
+        One of its options.
+    """
+    terms = _all_terms(study).get(option)
+    if terms is None:
+        return f"{_spread(study.runs[option].timeseries['import_price'].tolist())} per MWh"
+    energy = _spread([price for rate in terms["energy"] for price in rate["prices"]])
+    parts = [f"{'market price + ' if terms['adds_market_price'] else ''}{energy} per MWh"]
+    for unit in dict.fromkeys(rate["per"] for rate in terms["demand"]):
+        rates = [rate for rate in terms["demand"] if rate["per"] == unit]
+        prices = [price for rate in rates for price in rate["prices"]]
+        parts.append(f"peak charges {_spread(prices)} per {unit}")
+    if fixed := _recurring(terms["fixed"]):
+        parts.append(fixed)
+    if terms["export_rule"] == "net_metering":
+        parts.append("exports cancel imports")
+    return capitalised("; ".join(parts))
+
+
+def rate_tables(study: Comparison) -> Iterator[Table]:
+    """Yield every rate of every tariff, if the options differ in them.
+
+    Parameters
+    ----------
+    study
+        A comparison.
+    """
+    if "gain_from_prices" not in study.table:
+        return
+    rows = []
+    for option, terms in _all_terms(study).items():
+        for place, row in enumerate(_rate_rows(terms)):
+            rows.append(["" if place else option, *row])
+    if rows:
+        header = ["Tariff", "Charge", "Rate", "When", "Met in this run"]
+        title = f"The rates, {study.summary['currency']}"
+        yield Table(title, header, rows, text_columns=range(len(header)))
+
+
+def tariff_cautions(study: Comparison) -> Iterator[str]:
+    """Yield the rates that the run never meets, and the monthly charges that it prorates.
+
+    Parameters
+    ----------
+    study
+        A comparison.
+    """
+    unmet = []
+    prorated = {}
+    for option, terms in _all_terms(study).items():
+        name = quoted(
+            option if "gain_from_prices" in study.table else terms["name"] or "the tariff"
+        )
+        if rates := _unmet_rates(terms):
+            unmet.append(f"{rates} of {name}")
+        shares = [share for share in terms["month_shares"] if share < 1 - SHARE_TOLERANCE]
+        has_minimum = any(terms["minimum"].values())
+        if shares and (terms["demand"] or terms["fixed"]["per_month"] or has_minimum):
+            prorated[name] = (shares, bool(terms["demand"]))
+    unmet = list(dict.fromkeys(unmet))
+    if len(unmet) > _MOST_TARIFFS_NAMED:
+        unmet = [f"some rates of {len(unmet)} of the tariffs"]
+    if unmet:
+        yield f"These dates never meet {', nor '.join(unmet)}. Other dates may rank differently."
+    if prorated:
+        yield _prorating(prorated)
+
+
+def _prorating(prorated: dict[str, tuple[list[float], bool]]) -> str:
+    names = joined(list(prorated))
+    if len(prorated) > _MOST_TARIFFS_NAMED:
+        names = f"{len(prorated)} of the tariffs"
+    # Tariffs with different billing days cut the run differently.
+    cuts = {tuple(shares) for shares, _ in prorated.values()}
+    part = "part of a month"
+    if len(cuts) == 1:
+        first, *further = map(percent, cuts.pop())
+        part = " and ".join([f"{first} of a month", *(f"{share} of another" for share in further)])
+    sentence = f"The monthly charges of {names} are prorated, for {part}."
+    if any(has_peak_charge for _, has_peak_charge in prorated.values()):
+        sentence += " A whole month may set a higher peak."
+    return sentence
+
+
+def _all_terms(study: Comparison) -> dict[str, _Terms]:
+    """Return the terms of each option with a tariff. Older results have none."""
+    return {name: terms for name, terms in study.summary.get("tariffs", {}).items() if terms}
+
+
+def _unmet_rates(terms: _Terms) -> str:
+    nouns_by_time: dict[str, list[str]] = {}
+    for rate in terms["energy"]:
+        if not rate["is_met"]:
+            noun = f"the {_spread(rate['prices'])} per MWh rate"
+            nouns_by_time.setdefault(rate["when"], []).append(noun)
+    for rate in terms["demand"]:
+        if not rate["is_met"]:
+            nouns_by_time.setdefault(rate["when"], []).append("the peak charge")
+    if len(nouns_by_time) > _MOST_RATES_NAMED:
+        return f"{sum(map(len, nouns_by_time.values()))} seasonal or peak rates"
+    return " or ".join(f"{' or '.join(nouns)} ({when})" for when, nouns in nouns_by_time.items())
+
+
+def _rate_rows(terms: _Terms) -> Iterator[list[str]]:
+    market = "Market price + " if terms["adds_market_price"] else ""
+    for rate in terms["energy"]:
+        yield ["Energy", market + _tiers(rate), *_when_cells(rate)]
+    for rate in terms["demand"]:
+        yield ["Peak demand", _tiers(rate), *_when_cells(rate)]
+    for label, key in ("Fixed", "fixed"), ("Minimum bill", "minimum"):
+        if text := _recurring(terms[key]):
+            yield [label, text, DASH, DASH]
+    yield ["Exports", _EXPORT_RULES[terms["export_rule"]], DASH, DASH]
+
+
+def _when_cells(rate: _Rate) -> list[str]:
+    return [capitalised(rate["when"]), "Yes" if rate["is_met"] else "Never"]
+
+
+def _tiers(rate: _Rate) -> str:
+    return f"{', then '.join(map(brief, rate['prices']))} per {rate['per']}"
+
+
+def _recurring(amounts: dict[str, float]) -> str:
+    parts = [
+        f"{brief(value)} a {key.removeprefix('per_')}" for key, value in amounts.items() if value
+    ]
+    return joined(parts)
+
+
+def _spread(prices: list[float]) -> str:
+    low = brief(min(prices))
+    high = brief(max(prices))
+    return low if low == high else f"{low} to {high}"
