@@ -6,6 +6,8 @@ from cosim.market.goods import GOODS, Good
 from cosim.results.columns import COLUMNS, COSTS, INCOME
 
 MODE_LABELS = {"import": "Import", "net_zero": "Net zero", "export": "Export"}
+# In a legend, where no sentence can explain the paper's word.
+MODE_LEGEND = MODE_LABELS | {"net_zero": "Net zero (neither)"}
 
 CHARGE_LABELS = {
     "energy": "Energy",

@@ -53,6 +53,32 @@ def megawatts(power_mw: float) -> str:
     return number(power_mw, 3 if is_small else 1)
 
 
+def price(value: float) -> str:
+    """Return a price to about three figures, or in whole units if it is larger.
+
+    Parameters
+    ----------
+    value
+        Money for a MWh, a m³ or a kg.
+    """
+    if abs(value) >= 100:
+        return number(value)
+    if abs(value) >= 10:
+        return brief(value, 1)
+    return brief(value, 2 if abs(value) >= 1 else 3)
+
+
+def capitalized(text: str) -> str:
+    """Return a text with a capital first. Unlike `str.capitalize`, it leaves ``RO`` as it is.
+
+    Parameters
+    ----------
+    text
+        A phrase.
+    """
+    return text[:1].upper() + text[1:]
+
+
 def money_digits(*sums: float) -> int:
     """Return the decimals for sums shown together. Cents matter only where every sum is small.
 

@@ -10,7 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from cosim.errors import InputError
 from cosim.report.chart.zoomable import chart_data
+from cosim.report.figures.phone import phone_png
 from cosim.report.figures.style import FORMATS, file_bytes
+from cosim.report.figures.timeline import panel_cuts
 from cosim.report.pages.appraisal import appraisal_page
 from cosim.report.pages.blocks import Page
 from cosim.report.pages.comparison import comparison_page
@@ -131,13 +133,23 @@ def _html(page: Page, figure_files: dict[str, bytes], version: str) -> str:
         picture.name: b64encode(figure_files[f"{picture.name}.png"]).decode()
         for picture in page.pictures
     }
+    phone_images = {}
+    for picture in page.pictures:
+        if narrow := phone_png(picture.figure):
+            phone_images[picture.name] = b64encode(narrow).decode()
     data = None
     plotly = None
     if page.chart:
         data = chart_data(page.chart)
         plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     return _template().render(
-        page=page, version=version, images=images, chart_data=data, plotly=plotly
+        page=page,
+        version=version,
+        images=images,
+        phone_images=phone_images,
+        panel_cuts=panel_cuts,
+        chart_data=data,
+        plotly=plotly,
     )
 
 

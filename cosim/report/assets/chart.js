@@ -13,15 +13,16 @@
   const LANE_PX = 27;
   const ABOVE_HEADING_PX = 14;
   const BELOW_HEADING_PX = 3;
-  const CLOCK_PX = 32;
+  const CLOCK_PX = 17;
   const LEFT_PX = 60;
-  const RIGHT_PX = 16;
+  const RIGHT_PX = 26;
   const BOTTOM_PX = 6;
   const CHARACTER_PX = 7;
-  const TICK_PX = 75;
+  const TICK_PX = 95;
+  const MARK_PX = 85;
   const MOST_TICKS = 13;
-  // A tall chart repeats its clock, so that one is always on the screen.
-  const ROWS_PER_CLOCK = 4;
+  // Spikes run off the axis only while they fill less than this share of the view.
+  const RARE_SHARE = 0.15;
 
   // Added to a colour, as its opacity.
   const PALE = "2e";
@@ -217,7 +218,59 @@
   function panelRow(panel, edges, bins) {
     let axis = { tickformat: ",~r", nticks: Math.round(2 + 3 * panel.height) };
     if (panel.isBand) axis = { visible: false, range: [0, 1] };
-    return { heightPx: PANEL_PX * panel.height, traces: panelTraces(panel, edges, bins), axis };
+    const spikes = panel.limits ? markedSpikes(panel, edges, bins) : [];
+    if (spikes.length) axis.range = panel.limits;
+    const traces = panelTraces(panel, edges, bins);
+    return { heightPx: PANEL_PX * panel.height, traces, axis, spikes };
+  }
+
+  // Spikes, chosen as in chart/spikes.py
+
+  function markedSpikes(panel, edges, bins) {
+    const [low, high] = panel.limits;
+    const spikes = [];
+    for (const bin of bins) {
+      const at = clamp((edges[bin] + edges[bin + 1]) / 2, view.from, view.to);
+      const reach = (side) => panel.traces.map((each) => (each.extremes?.[side] ?? each.values)[bin]);
+      const highest = Math.max(...reach("high"));
+      const lowest = Math.min(...reach("low"));
+      if (highest > high) spikes.push({ at, value: highest, isPeak: true });
+      if (lowest < low) spikes.push({ at, value: lowest, isPeak: false });
+    }
+    const isWholeRun = view.to - view.from >= wholeRun.to - wholeRun.from;
+    if (!isWholeRun && spikes.length > RARE_SHARE * bins.length) return [];
+    spikes.sort((one, other) => Math.abs(other.value) - Math.abs(one.value));
+    const spacing = markSpacing() * (view.to - view.from);
+    const marked = [];
+    for (const spike of spikes) {
+      const isNear = (other) => other.isPeak === spike.isPeak && Math.abs(other.at - spike.at) < spacing;
+      if (!marked.some(isNear)) marked.push(spike);
+    }
+    return marked;
+  }
+
+  function markSpacing() {
+    return Math.max(data.markSpacing, MARK_PX / (chart.parentNode.clientWidth - LEFT_PX - RIGHT_PX));
+  }
+
+  function spikeLabel(spike, axisSuffix) {
+    const share = (spike.at - view.from) / (view.to - view.from);
+    const isAtRight = share > 1 - markSpacing() / 2;
+    const parts = [spike.isPeak ? "▲" : "▼", numberText(spike.value)];
+    if (isAtRight) parts.reverse();
+    return {
+      text: `<b>${parts.join(" ")}</b>`,
+      font: { color: colours.ink },
+      bgcolor: "#ffffffd9",
+      showarrow: false,
+      borderpad: 0,
+      xref: "paper",
+      x: share,
+      xanchor: isAtRight ? "right" : "left",
+      yref: `y${axisSuffix} domain`,
+      y: spike.isPeak ? 1 : 0,
+      yanchor: spike.isPeak ? "top" : "bottom",
+    };
   }
 
   // Lanes of events
@@ -274,6 +327,7 @@
     return {
       heightPx: LANE_PX * lanes.length,
       traces: lanes.map(laneTrace),
+      spikes: [],
       axis: { visible: false, range: [lanes.length - 0.5, -0.5] },
     };
   }
@@ -291,9 +345,8 @@
       heading.style.top = `${headingTopPx}px`;
       const topPx = headingTopPx + heading.offsetHeight + BELOW_HEADING_PX;
       const hasAxis = index >= firstWithAxis;
-      const hasClock = hasAxis && (rows.length - 1 - index) % ROWS_PER_CLOCK === 0;
-      places.push({ topPx, hasAxis, hasClock });
-      bottomPx = topPx + row.heightPx + (hasClock ? CLOCK_PX : 0);
+      places.push({ topPx, hasAxis });
+      bottomPx = topPx + row.heightPx + CLOCK_PX;
     }
     return { places, heightPx: bottomPx + BOTTOM_PX };
   }
@@ -303,7 +356,7 @@
     const layout = frameLayout(heightPx);
     const shocks = lanes.filter((lane) => lane.isShaded).flatMap(spansInView);
     for (const [index, row] of rows.entries()) {
-      const { topPx, hasAxis, hasClock } = places[index];
+      const { topPx, hasAxis } = places[index];
       // Plotly's axes are x, x2, x3 and so on.
       const suffix = index ? index + 1 : "";
       layout[`yaxis${suffix}`] = {
@@ -319,8 +372,8 @@
         ...timeAxis(layout.width),
         anchor: `y${suffix}`,
         matches: index ? "x" : undefined,
-        showticklabels: hasClock,
       };
+      layout.annotations.push(...row.spikes.map((spike) => spikeLabel(spike, suffix)));
       if (hasAxis && shocks.length <= data.mostShaded) {
         layout.shapes.push(...shocks.map((span) => stripe(span, suffix)));
       }
@@ -360,9 +413,9 @@
       tickangle: 0,
       nticks: Math.min(MOST_TICKS, Math.round(widthPx / TICK_PX)),
       tickformatstops: [
-        { dtickrange: [null, DAY_MS - 1], value: "%H:%M\n%-d %b" },
-        { dtickrange: [DAY_MS, MONTH_TICK_MS], value: "%-d %b\n%Y" },
-        { dtickrange: [MONTH_TICK_MS, null], value: "%b\n%Y" },
+        { dtickrange: [null, DAY_MS - 1], value: "%-d %b %H:%M" },
+        { dtickrange: [DAY_MS, MONTH_TICK_MS], value: "%-d %b" },
+        { dtickrange: [MONTH_TICK_MS, null], value: "%b %Y" },
       ],
     };
   }

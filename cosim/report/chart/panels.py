@@ -13,7 +13,7 @@ from cosim.plant.units import UNITS
 from cosim.report import colours
 from cosim.report.chart.lanes import event_lanes
 from cosim.report.chart.parts import Chart, Panel, Shape, Trace
-from cosim.report.labels import MODE_LABELS, column_label
+from cosim.report.labels import MODE_LEGEND, column_label
 from cosim.report.resources import GOOD_COLOURS, LEVEL_GROUPS, UNIT_STYLES, columns_of
 from cosim.results.columns import COLUMNS
 from cosim.results.result import Result
@@ -71,7 +71,7 @@ def row_edges_s(result: Result) -> Seconds:
     return np.append(starts_s, starts_s[-1] + last_length_s)
 
 
-def mode_band(result: Result, title: str = "Mode") -> Panel:
+def mode_band(result: Result, title: str = "Trade with the grid") -> Panel:
     """Return a band with a trace for each mode that occurs: 1 while it holds, and else 0.
 
     Parameters
@@ -83,14 +83,15 @@ def mode_band(result: Result, title: str = "Mode") -> Panel:
     """
     edges_s = row_edges_s(result)
     traces = []
-    for mode, label in MODE_LABELS.items():
+    for mode, label in MODE_LEGEND.items():
         is_in_mode = np.asarray(result.timeseries["mode"] == mode, float)
         traces.append(Trace(label, colours.OF_MODE[mode], edges_s, is_in_mode, shape="above"))
     return Panel(title, unit="", traces=_in_use(traces), height=_BAND_HEIGHT, is_band=True)
 
 
 def _run_panels(result: Result) -> Iterator[Panel]:
-    yield mode_band(result)
+    if result.summary["transitions"]["mode"]:
+        yield mode_band(result)
     yield _power_prices(result)
     yield _power_balance(result)
     if result.summary["hours"] > _LONGEST_MONTH_HOURS:
@@ -113,12 +114,14 @@ def _run_panels(result: Result) -> Iterator[Panel]:
 
 
 def _power_prices(result: Result) -> Panel:
-    traces = [
-        _line(result, "import_price", colours.IMPORT),
-        _line(result, "export_price", colours.EXPORT),
-        replace(_line(result, "power_value", colours.MUTED), is_dashed=True),
-    ]
-    return Panel("Power prices", _unit(result, "import_price"), traces)
+    rows = result.timeseries
+    plant = result.scenario.plant
+    traces = [_line(result, "import_price", colours.IMPORT)]
+    if plant.thermal or plant.battery or result.summary["renewable_mwh"]:
+        traces.append(_line(result, "export_price", colours.EXPORT))
+    if not np.allclose(rows["power_value"], rows["import_price"]):
+        traces.append(replace(_line(result, "power_value", colours.MUTED), is_dashed=True))
+    return Panel("Power prices", _unit(result, "import_price"), traces, is_price=True)
 
 
 def _power_balance(result: Result) -> Panel:
@@ -180,13 +183,16 @@ def _line_panel(
     # A second line may have the first's colour, or lie right on it.
     traces = [replace(line, is_dashed=index > 0) for index, line in enumerate(_in_use(lines))]
     first_column = next(iter(column_colours))
-    return Panel(title, _unit(result, first_column), traces, height)
+    return Panel(
+        title, _unit(result, first_column), traces, height, is_price=_is_price(first_column)
+    )
 
 
 def _shock_panels(baseline: Result, shocked: Result) -> Iterator[Panel]:
     """Yield each quantity that the shocks change, and the main flows even if they do not."""
-    yield mode_band(baseline, "Mode without shocks")
-    yield mode_band(shocked, "Mode with shocks")
+    if len({*baseline.timeseries["mode"], *shocked.timeseries["mode"]}) > 1:
+        yield mode_band(baseline, "Grid trade without shocks")
+        yield mode_band(shocked, "Grid trade with shocks")
     for column, colour in _shock_column_colours().items():
         if column not in shocked.timeseries:
             continue
@@ -198,7 +204,9 @@ def _shock_panels(baseline: Result, shocked: Result) -> Iterator[Panel]:
                 replace(with_shocks, label="With shocks"),
                 replace(without_shocks, label="Without shocks", is_dashed=True),
             ]
-            yield Panel(column_label(column), _unit(shocked, column), traces, _SHOCK_HEIGHT)
+            unit = _unit(shocked, column)
+            is_price = _is_price(column)
+            yield Panel(column_label(column), unit, traces, _SHOCK_HEIGHT, is_price=is_price)
 
 
 def _shock_column_colours() -> dict[str, str]:
@@ -258,6 +266,10 @@ def _initial_levels(scenario: Scenario) -> dict[str, float]:
 
 def _unit(result: Result, column: str) -> str:
     return COLUMNS[column].unit_in(result.summary["currency"])
+
+
+def _is_price(column: str) -> bool:
+    return COLUMNS[column].unit.startswith("¤/")
 
 
 def _is_in_use(trace: Trace) -> bool:

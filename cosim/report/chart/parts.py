@@ -50,6 +50,8 @@ class Panel:
         Relative to the other panels.
     is_band
         Whether it is a strip without an axis, whose traces are shares of the time.
+    is_price
+        Whether its axis may leave out rare spikes, which are then marked.
     """
 
     title: str
@@ -57,6 +59,7 @@ class Panel:
     traces: list[Trace]
     height: float = 1.0
     is_band: bool = False
+    is_price: bool = False
 
     @property
     def heading(self) -> str:

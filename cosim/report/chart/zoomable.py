@@ -10,6 +10,7 @@ from cosim.report import colours
 from cosim.report.chart.bins import BinnedTrace, Bins, Extremes, resolutions
 from cosim.report.chart.lanes import lane_spans_s
 from cosim.report.chart.parts import MOST_SHADED, Chart, Lane, Panel, Trace
+from cosim.report.chart.spikes import MARK_SPACING, axis_limits
 from cosim.timebase import Floats
 
 
@@ -29,6 +30,7 @@ def chart_data(chart: Chart) -> dict[str, Any]:
             "ink": colours.INK,
         },
         "mostShaded": MOST_SHADED,
+        "markSpacing": MARK_SPACING,
         "lanes": [_lane(lane, chart.zone) for lane in chart.lanes],
         "panels": [_panel_style(panel) for panel in chart.panels],
         "resolutions": [_resolution(chart, bins) for bins in resolutions(chart)],
@@ -44,6 +46,7 @@ def _panel_style(panel: Panel) -> dict[str, Any]:
         "unit": panel.unit,
         "height": panel.height,
         "isBand": panel.is_band,
+        "limits": axis_limits(panel),
         "traces": [_trace_style(trace) for trace in panel.traces],
     }
 

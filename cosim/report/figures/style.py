@@ -127,6 +127,9 @@ def file_bytes(figure: Figure, kind: str) -> bytes:
 def new_axes(height_in: float) -> tuple[Figure, Axes]:
     """Return a figure of the page's width, and its one set of axes.
 
+    A page lays such a figure out again for phones, so place its parts by data or by the layout
+    engine, and never in inches. `cosim.report.figures.phone` says what is changed.
+
     Parameters
     ----------
     height_in

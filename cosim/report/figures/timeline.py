@@ -7,27 +7,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import SECONDLY, AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import SECONDLY, AutoDateLocator, ConciseDateFormatter, date2num, num2date
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
 
 from cosim.report import colours
 from cosim.report.chart.bins import Bins, resolutions
 from cosim.report.chart.lanes import lane_spans_s
 from cosim.report.chart.panels import chart_of
 from cosim.report.chart.parts import Chart, Lane, Panel, Trace
+from cosim.report.chart.spikes import MARK_SPACING, Spike, axis_limits, marked_spikes
 from cosim.report.figures.style import HAIRLINE_PT, WIDTH_IN, number_axis, styled
+from cosim.report.words import price
 from cosim.results.result import Result
 from cosim.studies.shock import ShockStudy
 from cosim.timebase import Floats
 
 _LEFT_IN = 0.75
 _RIGHT_IN = 0.25
-_BOTTOM_IN = 0.6
+_BOTTOM_IN = 0.3
+_DATES_IN = 0.16
 _PANEL_IN = 0.95
 _LANE_IN = 0.22
-_HEADING_IN = 0.32
+_HEADING_IN = 0.3
 _LEGEND_ROW_IN = 0.17
 # To keep a figure within this height, its panels shrink to no less than this share of theirs.
 _TALLEST_IN = 10.4
@@ -62,7 +66,7 @@ def time_chart(result: Result | ShockStudy) -> Figure:
     >>> import cosim
     >>> figure = cosim.figures.time_chart(cosim.run("paper-pv"))
     >>> [axes.get_title("left") for axes in figure.axes[:2]]
-    ['Mode', 'Power prices, USD/MWh']
+    ['Trade with the grid', 'Power prices, USD/MWh']
     """
     chart = chart_of(result)
     bins = resolutions(chart)[-1]
@@ -76,11 +80,11 @@ def time_chart(result: Result | ShockStudy) -> Figure:
         _draw_panel(axes, panel, bins, days)
         if not panel.is_band:
             _shade_shocks(axes, chart)
-    _draw_clock(figure.axes, days)
+    _draw_clock(figure, days)
 
     start = datetime.fromtimestamp(bins.edges_s[0], UTC)
     label = f"Time from {start.day} {start:%b %Y} ({chart.zone_name}). {bins.note}"
-    figure.axes[-1].set_xlabel(label.rstrip(". "), fontsize=8)
+    figure.axes[-1].set_xlabel(label.rstrip(". "), fontsize=8, labelpad=18)
     return figure
 
 
@@ -101,7 +105,7 @@ def _empty_figure(chart: Chart) -> Figure:
     lanes_in = _LANE_IN * len(chart.lanes)
     if chart.lanes:
         headings_in.insert(0, _HEADING_IN)
-    fixed_in = sum(headings_in) + lanes_in + _BOTTOM_IN
+    fixed_in = sum(headings_in) + _DATES_IN * len(headings_in) + lanes_in + _BOTTOM_IN
 
     panels_in = [_PANEL_IN * panel.height for panel in chart.panels]
     scale = float(np.clip((_TALLEST_IN - fixed_in) / sum(panels_in), _SMALLEST_SCALE, 1))
@@ -117,6 +121,7 @@ def _empty_figure(chart: Chart) -> Figure:
     for heading_in, height_in in zip(headings_in, heights_in, strict=True):
         bottom_in -= heading_in + height_in
         figure.add_axes((left, bottom_in / total_in, width, height_in / total_in))
+        bottom_in -= _DATES_IN
     return figure
 
 
@@ -164,8 +169,31 @@ def _draw_panel(axes: Axes, panel: Panel, bins: Bins, days: Floats) -> None:
         axes.spines[:].set_visible(False)
     else:
         _draw_value_axis(axes, panel)
+    if limits := axis_limits(panel):
+        axes.set_ylim(limits)
+        _mark_spikes(axes, marked_spikes(panel, bins, limits), days)
     if panel.legend:
         _draw_legend(axes, panel.legend)
+
+
+def _mark_spikes(axes: Axes, spikes: list[Spike], days: Floats) -> None:
+    for spike in spikes:
+        is_peak = spike.value > axes.get_ylim()[1]
+        middle = (days[spike.bin] + days[spike.bin + 1]) / 2
+        is_at_right = middle > days[-1] - MARK_SPACING * (days[-1] - days[0])
+        triangle = "▲" if is_peak else "▼"
+        value = price(spike.value)
+        axes.text(
+            middle,
+            0.99 if is_peak else 0.01,
+            f"{value} {triangle}" if is_at_right else f"{triangle} {value}",
+            transform=axes.get_xaxis_transform(),
+            ha="right" if is_at_right else "left",
+            va="top" if is_peak else "bottom",
+            fontsize=7.5,
+            fontweight="bold",
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5, "alpha": 0.85},
+        )
 
 
 def _draw_stacks(axes: Axes, panel: Panel, bins: Bins, days: Floats) -> None:
@@ -242,12 +270,12 @@ def _legend_handle(trace: Trace) -> Patch | Line2D:
     return Line2D([], [], label=trace.label, **_line_style(trace))
 
 
-def _draw_clock(stack: list[Axes], days: Floats) -> None:
+def _draw_clock(figure: Figure, days: Floats) -> None:
     """The times are already on the site's clock, so matplotlib must not shift them."""
     start = days[0]
     end = days[-1]
-    lowest_axes = stack[-1]
-    locator: Any = AutoDateLocator(UTC, minticks=4, maxticks=13)  # type: ignore[no-untyped-call]
+    lowest_axes = figure.axes[-1]
+    locator: Any = AutoDateLocator(UTC, minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
     locator.maxticks[SECONDLY] = 6
     lowest_axes.set_xlim(start, end)
     lowest_axes.xaxis.set_major_locator(locator)
@@ -255,11 +283,13 @@ def _draw_clock(stack: list[Axes], days: Floats) -> None:
     latest = end + _ROUNDING_ERROR_DAYS
     ticks = [tick for tick in locator() if earliest <= tick <= latest]
     labels = _clock_labels(locator, ticks)
-    for axes in stack:
-        # Plain lines, because a grid of ticks on every panel takes as long to draw as all the rest.
+    for axes in figure.axes:
+        # Plain lines and texts, because ticks on every panel take as long to draw as all the rest.
         axes.set(xlim=(start, end), xticks=[])
         axes.vlines(ticks, *axes.get_ylim(), color=colours.RULE, linewidth=HAIRLINE_PT, zorder=0.5)
-    lowest_axes.set_xticks(ticks, labels)
+        below = offset_copy(axes.get_xaxis_transform(), figure, y=-9.5, units="points")
+        for tick, label in zip(ticks, labels, strict=True):
+            axes.text(tick, 0, label, transform=below, ha="center", fontsize=7.5)
 
 
 def _clock_labels(locator: AutoDateLocator, ticks: list[float]) -> list[str]:
@@ -267,7 +297,23 @@ def _clock_labels(locator: AutoDateLocator, ticks: list[float]) -> list[str]:
         locator,
         UTC,
         formats=["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"],
-        zero_formats=["", "%b\n%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+        zero_formats=["", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
     )
+    labels = formatter.format_ticks(ticks)
+    if ticks and all(":" in label for label in labels):
+        # No midnight lies among them to carry the date.
+        labels[0] = f"{num2date(ticks[0], UTC):%d %b} {labels[0]}"  # type: ignore[no-untyped-call]
     # No format drops a day's leading zero on every platform.
-    return [re.sub(r"^0(?=\d )", "", label) for label in formatter.format_ticks(ticks)]
+    return [re.sub(r"^0(?=\d )", "", label) for label in labels]
+
+
+def panel_cuts(figure: Figure) -> list[float]:
+    """Return where a printed time chart may be cut, as shares of its height from the top.
+
+    Parameters
+    ----------
+    figure
+        From `time_chart`. The cuts are its two ends, and under each panel's dates.
+    """
+    dates = _DATES_IN / figure.get_figheight()
+    return [0.0, *(1 - axes.get_position().y0 + dates for axes in figure.axes[:-1]), 1.0]

@@ -24,17 +24,19 @@ def carbon_section(result: Result) -> Iterator[Block]:
     carbon = result.summary["carbon"]
     has_thermal = result.scenario.plant.thermal is not None
     has_hydrogen = carbon["hydrogen_matched_monthly"] is not None
+    if not (carbon["total_t"] or has_hydrogen):
+        return
     rows = []
     if has_thermal:
         rows.append(["CO₂ from fuel, t", amount(carbon["fuel_t"])])
-    rows.append(["CO₂ from imports, t", amount(carbon["import_t"])])
+        rows.append(["CO₂ from imports, t", amount(carbon["import_t"])])
     rows.append(["CO₂ in all, t", amount(carbon["total_t"])])
     if has_hydrogen:
         rows += _hydrogen_rows(carbon)
-    note = " ".join(_factor_notes(carbon, has_thermal=has_thermal))
+    note = " ".join(_factor_notes(result.summary, has_thermal=has_thermal))
     yield Table("Emissions", header=[], rows=rows, note=note)
 
-    if len(carbon["months"]) >= _FEWEST_MONTHS_DRAWN and (carbon["total_t"] or has_hydrogen):
+    if len(carbon["months"]) >= _FEWEST_MONTHS_DRAWN:
         yield Picture("carbon-by-month", figures.carbon_by_month(result), title="Carbon by month")
     if has_hydrogen:
         yield f"Hydrogen made on thermal or imported power is not green. {RULE}"
@@ -53,7 +55,8 @@ def _hydrogen_rows(carbon: dict[str, Any]) -> list[list[str]]:
     ]
 
 
-def _factor_notes(carbon: dict[str, Any], *, has_thermal: bool) -> Iterator[str]:
+def _factor_notes(summary: dict[str, Any], *, has_thermal: bool) -> Iterator[str]:
+    carbon = summary["carbon"]
     grid_factor = brief(carbon["mean_grid_kg_per_mwh"], 1)
     yield f"Imports count {grid_factor} kg of CO₂ per MWh, on average over time."
     if has_thermal:
@@ -62,4 +65,5 @@ def _factor_notes(carbon: dict[str, Any], *, has_thermal: bool) -> Iterator[str]
             f"{percent(carbon['thermal_power_share'])} falls on the thermal unit's power and the "
             "rest on its water."
         )
-    yield "Exports earn no credit."
+    if summary["export_mwh"]:
+        yield "Exports earn no credit."

@@ -18,11 +18,10 @@ from cosim.report.labels import (
     MONEY_SIGNS,
 )
 from cosim.report.pages.blocks import MOST_ROWS, Block, Picture, Table, truncation_note
-from cosim.report.words import SMALLEST_SHOWN, money_digits
+from cosim.report.words import SMALLEST_SHOWN, joined, money_digits
 from cosim.results.result import Result
 
 _AGENT_LABELS = {
-    "plant": "Plant",
     "grid": "Grid",
     "water_utility": "Water utility",
     "hydrogen_buyer": "Hydrogen buyer",
@@ -53,15 +52,23 @@ def money_section(result: Result) -> Iterator[Block]:
             "profit-waterfall",
             figures.profit_waterfall(result),
             title="From revenue to profit",
-            caption=(
-                "Electricity is net: what exports and hedges earn, less what imports and the "
-                "tariff cost."
-            ),
+            caption=" ".join(_account_notes(result)),
         )
         yield from _by_period(result, digits)
     if result.bills is not None:
         yield _bill_table(result.bills, summary)
     yield from _ledger_table(summary, digits)
+
+
+def _account_notes(result: Result) -> Iterator[str]:
+    yield "Here and in every table, plus raises profit and minus lowers it."
+    incomes = []
+    if result.summary["export_mwh"]:
+        incomes.append("power sold")
+    if result.scenario.grid.hedges:
+        incomes.append("hedges")
+    if incomes:
+        yield f"Electricity is net of the income from {joined(incomes)}."
 
 
 def _by_period(result: Result, digits: int) -> Iterator[Block]:
@@ -87,9 +94,8 @@ def _by_period(result: Result, digits: int) -> Iterator[Block]:
         title=f"Money by {by}, {summary['currency']}",
         header=[by.capitalize(), *(MONEY_LABELS[column] for column in columns)],
         rows=rows,
-        note="Costs are negative.",
         has_total=True,
-        is_folded=len(totals) > _MOST_PERIODS_UNFOLDED,
+        is_folded=True,
     )
 
 
@@ -111,29 +117,26 @@ def _bill_table(bills: pd.DataFrame, summary: dict[str, Any]) -> Table:
     months = [*bills.head(MOST_ROWS).to_dict("records"), summary["bill"] | {"month": "Total"}]
     rows = []
     for month in months:
-        sums = [number(CHARGE_SIGNS[charge] * month[charge], 2) for charge in charges]
+        sums = [number(-CHARGE_SIGNS[charge] * month[charge], 2) for charge in charges]
         rows.append([month["month"], *sums])
     return Table(
         title=f"Electricity bill, {summary['currency']}",
         header=["Month", *(CHARGE_LABELS[charge] for charge in charges)],
         rows=rows,
-        note=f"A credit is negative. {truncation_note(len(bills), 'bill.csv')}",
+        note=f"Charges are negative. {truncation_note(len(bills), 'bill.csv')}",
         has_total=True,
         is_folded=len(bills) > _MOST_PERIODS_UNFOLDED,
     )
 
 
 def _ledger_table(summary: dict[str, Any], digits: int) -> Iterator[Table]:
+    """The other agents' ledgers, from the plant's side like every other table."""
     rows = []
-    for agent, ledger in summary["ledgers"].items():
-        for account, balance in ledger.items():
+    for agent, name in _AGENT_LABELS.items():
+        for account, balance in summary["ledgers"][agent].items():
             if abs(balance) >= SMALLEST_SHOWN:
                 label = _LEDGER_LABELS.get(account, account.replace("_", " ").capitalize())
-                rows.append([_AGENT_LABELS[agent], label, number(balance, digits, signed=True)])
+                rows.append([name, label, number(-balance, digits, signed=True)])
     if rows:
-        note = (
-            "Plus is received and minus is paid. "
-            "The other agents book only their trade with the plant."
-        )
-        header = ["Agent", "Account", summary["currency"]]
-        yield Table("Ledgers", header, rows, note, text_columns=(0, 1))
+        header = ["With", "For", f"Effect on profit, {summary['currency']}"]
+        yield Table("Money by trading partner", header, rows, text_columns=(0, 1), is_folded=True)

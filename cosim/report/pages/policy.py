@@ -9,9 +9,15 @@ from cosim.plant.units import UNITS
 from cosim.report import figures
 from cosim.report.labels import MODE_LABELS
 from cosim.report.pages.blocks import Block, Picture, Table
+from cosim.report.pages.opening import policy_in_words
 from cosim.report.policy import PolicyCurve, has_units, policy_curve
-from cosim.report.words import SHARE_TOLERANCE, isolated, joined, megawatts, percent
+from cosim.report.words import SHARE_TOLERANCE, capitalized, isolated, joined, megawatts, percent
 from cosim.results.result import Result
+
+_EXPLANATION = (
+    "The threshold policy does what pays best at the prices of the moment. Between its import and "
+    "export thresholds the plant is at net zero, and trades no power."
+)
 
 
 def policy_section(result: Result) -> Iterator[Block]:
@@ -20,23 +26,28 @@ def policy_section(result: Result) -> Iterator[Block]:
     Parameters
     ----------
     result
-        A run. If its plant has no unit, there is nothing to say.
+        A run. If its plant has no unit, there is nothing to say; without renewables, no diagram.
     """
     if not has_units(result):
         return
     policy = policy_curve(result)
     yield from _marginal_values(policy, isolated(result.summary["currency"]))
+    if not result.summary["renewable_mwh"]:
+        return
     yield Picture(
         "policy-diagram",
         figures.policy_diagram(result),
-        title="Dispatch against renewable output",
-        caption=_caption(policy, result),
+        title="What pays best at each level of renewable output: the policy diagram",
+        caption=" ".join([_EXPLANATION, _caption(policy, result), *policy.thresholds.notes]),
+        is_folded=True,
     )
     yield Table(
-        title="Regions at these prices",
-        header=["Region", "Renewable output, MW", "What the threshold policy does"],
+        title="The diagram's regions, in words",
+        header=["Region", "Renewable output, MW", "What pays best"],
         rows=[_region_row(span) for span in policy.thresholds.spans],
+        note="At net zero the plant neither buys nor sells power.",
         text_columns=(0, 1, 2),
+        is_folded=True,
     )
 
 
@@ -50,11 +61,11 @@ def _marginal_values(policy: PolicyCurve, currency: str) -> Iterator[str]:
     ]
     if not earnings:
         return
-    sentence = f"At {policy.which_prices}, power earns {joined(earnings)}"
+    sentence = f"At {policy.which_prices}, power breaks even at {joined(earnings)}"
     if len(earnings) > 1:
         first = UNITS.electrolyzer if thresholds.priority == "hydrogen" else UNITS.ro
-        sentence += f", so {first.title} has priority"
-    yield " ".join([f"{sentence}.", *thresholds.notes])
+        sentence += f", so {first.title} is served first"
+    yield f"{sentence}. Dearer power costs more than its product sells for."
 
 
 def _caption(policy: PolicyCurve, result: Result) -> str:
@@ -63,7 +74,7 @@ def _caption(policy: PolicyCurve, result: Result) -> str:
     if share > 1 - SHARE_TOLERANCE:
         return "The whole run lies on these lines; dots show where."
     if summary["policy"] != "threshold":
-        dots = f"This run followed the {summary['policy']} policy, not these lines."
+        dots = f"This plant was {policy_in_words(summary['policy'])}, not following these lines."
     elif share:
         dots = (
             f"Dots show the {percent(share)} of the run that had these prices and lies on the "
@@ -80,6 +91,4 @@ def _caption(policy: PolicyCurve, result: Result) -> str:
 def _region_row(span: Span) -> list[str]:
     region = f"{span.first.region}, {MODE_LABELS[span.first.mode].lower()}"
     upper_end = "and up" if span.to_mw == inf else f"to {megawatts(span.to_mw)}"
-    # str.capitalize would turn "RO" into "ro".
-    description = span.description[0].upper() + span.description[1:]
-    return [region, f"{megawatts(span.from_mw)} {upper_end}", description]
+    return [region, f"{megawatts(span.from_mw)} {upper_end}", capitalized(span.description)]

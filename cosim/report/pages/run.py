@@ -5,38 +5,20 @@ from typing import Any
 
 from cosim.formatting import number
 from cosim.market.goods import GOODS, HYDROGEN, WATER
-from cosim.plant.units import UNITS
-from cosim.report.labels import (
-    ACCOUNT_SIGNS,
-    ACCOUNT_WORDS,
-    DELIVERED,
-    LOWEST_LEVEL,
-    NOT_DELIVERED,
-    SHORTFALL,
-    UNMET,
-    Metric,
-)
+from cosim.report.labels import DELIVERED, SHORTFALL, UNMET
+from cosim.report.pages import story
 from cosim.report.pages.blocks import Page, Tile, without_empty
 from cosim.report.pages.carbon import carbon_section
 from cosim.report.pages.cautions import sorted_warnings
-from cosim.report.pages.inputs import inputs_section, period_and_policy
+from cosim.report.pages.inputs import inputs_section, run_subtitle
 from cosim.report.pages.modes import modes_section
 from cosim.report.pages.money import money_section
+from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.policy import policy_section
 from cosim.report.pages.timeline import timeline_section
-from cosim.report.words import (
-    SMALLEST_SHOWN,
-    amount,
-    counted,
-    isolated,
-    joined,
-    megawatts,
-    money_digits,
-    percent,
-)
+from cosim.report.pages.worst_days import worst_days_table
+from cosim.report.words import SMALLEST_SHOWN, amount, money_digits
 from cosim.results.result import Result
-
-_MODE_VERBS = {"import": "imported", "net_zero": "ran at net zero", "export": "exported"}
 
 
 def run_page(result: Result) -> Page:
@@ -48,20 +30,21 @@ def run_page(result: Result) -> Page:
         A run.
     """
     summary = result.summary
+    scenario = result.scenario
     findings = [
-        *_money_findings(summary),
-        _mode_finding(summary),
-        *_power_findings(summary),
-        *_train_findings(summary),
-        *_goods_findings(summary),
-        *overlap_note(summary),
+        *story.what_happened(result),
+        *story.what_it_did(result),
+        *story.money_sentence(summary),
     ]
+    if any(_differ(summary[SHORTFALL[good].key], summary[UNMET[good].key]) for good in GOODS):
+        findings += overlap_note(summary)
+    details = " ".join(story.operation_details(result))
+    operation = [details] if details else []
     sections = without_empty(
         {
-            "Over time": timeline_section(result),
-            "Policy": policy_section(result),
-            "Modes": modes_section(result),
             "Money": money_section(result),
+            "Over time": timeline_section(result),
+            "How it ran": [*operation, *modes_section(result), *policy_section(result)],
             "Carbon": carbon_section(result),
             "Inputs": inputs_section({summary["name"]: result}),
         }
@@ -69,11 +52,15 @@ def run_page(result: Result) -> Page:
     warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Run",
-        title=summary["name"],
-        subtitle=period_and_policy(result),
+        title=plant_in_words(scenario),
+        subtitle=run_subtitle(result),
+        description=scenario.description or "",
+        plant=plant_sizes(scenario),
+        answer=list(story.answer(result)),
+        cautions=warnings.cautions,
         tiles=list(_tiles(result)),
         findings=findings,
-        cautions=warnings.cautions,
+        table=worst_days_table(result),
         notes=warnings.notes,
         sections=sections,
     )
@@ -90,105 +77,37 @@ def overlap_note(summary: dict[str, Any]) -> Iterator[str]:
     for good in GOODS:
         if min(summary[SHORTFALL[good].key], summary[UNMET[good].key]) >= SMALLEST_SHOWN:
             yield (
-                "A shortfall is what the buyer asked of the plant and did not get; unmet demand is "
-                "what the buyer's own customers went without. The two overlap, so do not add them."
+                "What the plant owed its buyer and what the buyer's own customers went without "
+                "overlap, so do not add them."
             )
             return
 
 
+def _differ(shortfall: float, unmet: float) -> bool:
+    """Whether a good has both figures, and they do not read the same."""
+    return min(shortfall, unmet) >= SMALLEST_SHOWN and amount(shortfall) != amount(unmet)
+
+
 def _tiles(result: Result) -> Iterator[Tile]:
     summary = result.summary
-    plant = result.scenario.plant
-
-    def volume_tile(metric: Metric, *, is_bad: bool = False) -> Tile:
-        return Tile(metric.label, amount(summary[metric.key]), metric.unit, is_bad)
+    for good in GOODS:
+        unmet = summary[UNMET[good].key]
+        shortfall = summary[SHORTFALL[good].key]
+        name = good.name.capitalize()
+        if unmet >= SMALLEST_SHOWN:
+            yield Tile(f"{name} that customers lacked", amount(unmet), good.symbol, is_bad=True)
+        if shortfall >= SMALLEST_SHOWN and amount(shortfall) != amount(unmet):
+            yield Tile(f"{name} owed, not delivered", amount(shortfall), good.symbol, is_bad=True)
 
     profit = summary["profit"]
     profit_text = number(profit, money_digits(profit))
-    yield Tile("Profit", profit_text, summary["currency"], is_bad=profit < 0)
+    yield Tile("Profit, before capital costs", profit_text, summary["currency"], is_bad=profit < 0)
 
-    can_make = {WATER: plant.ro or plant.thermal, HYDROGEN: plant.electrolyzer}
+    plant = result.scenario.plant.units()
+    can_make = {WATER: plant.ro.max_mw or plant.thermal.max_mw, HYDROGEN: plant.electrolyzer.max_mw}
     for good, delivered in DELIVERED.items():
         if can_make[good] or summary[delivered.key]:
-            yield volume_tile(delivered)
-
-    missed = [metric for metric in NOT_DELIVERED if summary[metric.key] >= SMALLEST_SHOWN]
-    for metric in missed:
-        yield volume_tile(metric, is_bad=True)
-    if not missed:
-        yield Tile("Not delivered", "None")
-
-
-def _money_findings(summary: dict[str, Any]) -> Iterator[str]:
-    currency = isolated(summary["currency"])
-    earned = {account: sign * summary[account] for account, sign in ACCOUNT_SIGNS.items()}
-    paid = {account: -value for account, value in earned.items()}
-    digits = money_digits(*earned.values())
-
-    def largest_first(sums: dict[str, float], preposition: str) -> list[str]:
-        return [
-            f"{number(sums[account], digits)} {currency} {preposition} {ACCOUNT_WORDS[account]}"
-            for account in sorted(sums, key=lambda account: -sums[account])
-            if sums[account] >= SMALLEST_SHOWN
-        ]
-
-    if income := largest_first(earned, "from"):
-        yield f"The plant earned {joined(income)}."
-    if costs := largest_first(paid, "for"):
-        yield f"The plant paid {joined(costs)}."
-
-
-def _mode_finding(summary: dict[str, Any]) -> str:
-    shares = [
-        f"{_MODE_VERBS[mode]} for {percent(hours / summary['hours'])}"
-        for mode, hours in summary["hours_in_mode"].items()
-        if hours
-    ]
-    sentence = f"It {joined(shares)} of the time"
-    changes = summary["transitions"]["mode"]
-    if changes:
-        sentence += f", with {counted(changes, 'change')} of mode"
-    return f"{sentence}."
-
-
-def _power_findings(summary: dict[str, Any]) -> Iterator[str]:
-    import_mwh = summary["import_mwh"]
-    export_mwh = summary["export_mwh"]
-    curtailed_mwh = summary["curtailed_mwh"]
-    parts = []
-    if import_mwh >= SMALLEST_SHOWN:
-        peak = f"at most {megawatts(summary['peak_import_mw'])} MW over a step"
-        parts.append(f"bought {amount(import_mwh)} MWh from the grid ({peak})")
-    if export_mwh >= SMALLEST_SHOWN:
-        parts.append(f"sold {amount(export_mwh)} MWh to the grid")
-    if curtailed_mwh >= SMALLEST_SHOWN:
-        share = percent(curtailed_mwh / summary["renewable_mwh"])
-        parts.append(f"curtailed {amount(curtailed_mwh)} MWh, {share} of its renewable output")
-    if parts:
-        yield f"It {joined(parts)}."
-
-
-def _train_findings(summary: dict[str, Any]) -> Iterator[str]:
-    for kind in UNITS:
-        if trains := summary.get("trains", {}).get(kind.key):
-            parts = [f"ran for {amount(trains['running_hours'])} hours in all"]
-            if trains["standby_hours"]:
-                parts.append(f"stood by for {amount(trains['standby_hours'])}")
-            yield (
-                f"The trains of {kind.title} {joined(parts)}, with "
-                f"{counted(trains['starts'], 'start')}."
-            )
-
-
-def _goods_findings(summary: dict[str, Any]) -> Iterator[str]:
-    spilled_m3 = summary["water_spilled_m3"]
-    if spilled_m3 >= SMALLEST_SHOWN:
-        yield f"It spilled {amount(spilled_m3)} m³ of water that the utility did not take."
-    for good in GOODS:
-        lowest = summary[LOWEST_LEVEL[good].key]
-        if lowest is None:
-            continue
-        if lowest < SMALLEST_SHOWN:
-            yield f"The {good.stock} ran empty."
-        else:
-            yield f"The {good.stock} was never below {amount(lowest)} {good.symbol}."
+            yield Tile(delivered.label, amount(summary[delivered.key]), delivered.unit)
+    for label, key in ("Power bought", "import_mwh"), ("Power sold", "export_mwh"):
+        if summary[key] >= SMALLEST_SHOWN:
+            yield Tile(label, amount(summary[key]), "MWh")

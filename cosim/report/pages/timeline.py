@@ -7,6 +7,9 @@ import numpy as np
 from cosim.market.goods import GOODS
 from cosim.report import figures
 from cosim.report.chart.panels import chart_of, row_edges_s
+from cosim.report.chart.spikes import axis_limits
+from cosim.report.happenings import effect_in_words, without_keys
+from cosim.report.labels import column_label
 from cosim.report.pages.blocks import MOST_ROWS, Block, Picture, Table
 from cosim.report.resources import columns_of
 from cosim.report.words import brief, isolated, moment
@@ -32,12 +35,16 @@ def timeline_section(subject: Result | ShockStudy) -> Iterator[Block]:
     if isinstance(subject, ShockStudy):
         result = subject.runs["shocked"]
         events_file = "the shocked run's events.csv"
-        notes.append("Prices, set points and stores that the shocks leave unchanged are not shown.")
+        notes.append("Prices, outputs and stores that the shocks leave unchanged are not shown.")
     else:
         result = subject
         events_file = "events.csv"
-        notes.append("The value of power is what one more MWh is worth inside the plant.")
+        labels = [trace.label for panel in chart.panels for trace in panel.traces]
+        if column_label("power_value") in labels:
+            notes.append("The value of power is what one more MWh is worth inside the plant.")
         notes += _constant_price_notes(result)
+    if any(map(axis_limits, chart.panels)):
+        notes.append("A price that runs off its scale is marked by a triangle, with its value.")
     if _clock_goes_back(result):
         notes.append("The hour that the clock repeats in autumn shows the mean of both passes.")
     yield Picture("time-chart", figures.time_chart(subject), caption=" ".join(notes), chart=chart)
@@ -73,7 +80,9 @@ def _event_table(result: Result, file: str) -> Table:
     for event in shown.to_dict("records"):
         what = event["what"].replace("_", " ").capitalize()
         hours = brief(event["hours"]) if event["hours"] else ""
-        rows.append([moment(event["time"]), what, event["name"], hours, event["detail"]])
+        name = event["name"] if event["what"] == "shock" else without_keys(event["name"])
+        detail = effect_in_words(event["detail"], isolated(result.summary["currency"]))
+        rows.append([moment(event["time"]), what, name, hours, detail])
     note = ""
     if len(events) > MOST_ROWS:
         note = (

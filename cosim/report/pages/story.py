@@ -1,0 +1,296 @@
+"""The sentences of a run's page: what was not delivered, what happened, and what the plant did."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cosim.formatting import number
+from cosim.market.goods import GOODS, Good
+from cosim.plant.stores import STORES
+from cosim.plant.units import UNITS
+from cosim.report.happenings import effect_in_words, episodes
+from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
+from cosim.report.pages.worst_days import missed_by_day
+from cosim.report.words import (
+    SMALLEST_SHOWN,
+    amount,
+    capitalized,
+    counted,
+    day,
+    days_between,
+    duration,
+    isolated,
+    joined,
+    megawatts,
+    money_digits,
+    percent,
+    price,
+)
+from cosim.results.result import Result
+
+_MOST_EVENTS_TOLD = 3
+# A price is told of if it reaches this many times its median.
+_SPIKE_RATIO = 4
+_MODE_WORDS = {
+    "import": "bought power from the grid",
+    "net_zero": "neither bought nor sold power (“net zero”)",
+    "export": "sold power to the grid",
+}
+
+
+def answer(result: Result) -> Iterator[str]:
+    """Yield what was not delivered, and then what the plant earned.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    summary = result.summary
+    failures = [sentence for good in GOODS if (sentence := _failure(result, good))]
+    yield from failures
+
+    profit = summary["profit"]
+    currency = isolated(summary["currency"])
+    digits = money_digits(profit)
+    if round(profit, digits) == 0:
+        outcome = "broke even"
+    else:
+        noun = "profit" if profit > 0 else "loss"
+        outcome = f"made an operating {noun} of {number(abs(profit), digits)} {currency}"
+    if summary["penalties"] >= SMALLEST_SHOWN:
+        penalties = summary["penalties"]
+        outcome += f", after {number(penalties, money_digits(penalties))} {currency} of penalties"
+    yield f"The plant {outcome}."
+
+    owed = [good.name for good in GOODS if _is_owed(result, good)]
+    if owed and not failures:
+        yield f"It delivered all the {joined(owed)} that it owed."
+
+
+def _failure(result: Result, good: Good) -> str:
+    unmet = result.summary[UNMET[good].key]
+    shortfall = result.summary[SHORTFALL[good].key]
+    if max(unmet, shortfall) < SMALLEST_SHOWN:
+        return ""
+    missed = missed_by_day(result, good)
+    dates = missed.index[missed > 0]
+    when = ""
+    if len(dates) == 1:
+        when = f", on {day(dates[0])}"
+    elif len(dates):
+        span = days_between(dates[0], dates[-1] + pd.Timedelta(days=1))
+        when = f", on {counted(len(dates), 'day')} from {span}"
+    if unmet < SMALLEST_SHOWN:
+        owed = f"{amount(shortfall)} {good.symbol} of {good.name} that it owed"
+        return f"The plant failed to deliver {owed}{when}."
+    lacked = f"Customers went without {amount(unmet)} {good.symbol} of {good.name}"
+    if shortfall < SMALLEST_SHOWN or amount(shortfall) == amount(unmet):
+        return f"{lacked}{when}."
+    return f"{lacked}, and the plant fell {amount(shortfall)} {good.symbol} short of what it owed."
+
+
+def _is_owed(result: Result, good: Good) -> bool:
+    """Whether the scenario surely binds the plant to deliver some of a good."""
+    scenario = result.scenario
+    minimum = scenario.water.min_m3_per_h
+    if good.name == "hydrogen":
+        if not scenario.hydrogen:
+            return False
+        minimum = scenario.hydrogen.min_kg_per_h
+    terms = scenario.buyer_terms(good)
+    is_delivered = result.summary[f"{good.name}_{good.unit}"] >= SMALLEST_SHOWN
+    return bool(is_delivered and (minimum.constant != 0 or terms.order or terms.stock))
+
+
+def what_happened(result: Result) -> Iterator[str]:
+    """Yield the run's shocks and outages, and the highest price of power if it is far from usual.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    currency = isolated(result.summary["currency"])
+    events = episodes(result)
+    # Shocks first: they are what the scenario is about.
+    events = events.sort_values("what", key=lambda what: what != "shock", kind="stable")
+    groups = list(events.groupby("label", sort=False))
+    parts = [_episode_words(str(label), group, currency) for label, group in groups]
+    if len(parts) > _MOST_EVENTS_TOLD:
+        others = sum(len(group) for _label, group in groups[_MOST_EVENTS_TOLD - 1 :])
+        parts = [*parts[: _MOST_EVENTS_TOLD - 1], f"and {counted(others, 'other event')}"]
+    if parts:
+        yield f"What happened: {'; '.join(parts)}."
+    yield from _price_spike(result, currency)
+
+
+def _episode_words(label: str, events: pd.DataFrame, currency: str) -> str:
+    if len(events) > 1 and events["time"].nunique() > 1:
+        hours = events.drop_duplicates("time")["hours"]
+        return f"{label} {len(hours):,} times, for {duration(round(hours.sum(), 1))} in all"
+    first = events.iloc[0]
+    when = days_between(first["time"], first["end"])
+    if first["hours"] < 24:
+        when = f"{duration(round(first['hours'], 2))} from {first['time']:%H:%M} on "
+        when += day(first["time"])
+    if first["what"] != "shock":
+        return f"{label}, {when}"
+    # How it fades is in the table of events.
+    effects = [effect_in_words(text, currency).split(", fading")[0] for text in events["detail"]]
+    return f"{label}, {when} ({joined(effects)})"
+
+
+def _price_spike(result: Result, currency: str) -> Iterator[str]:
+    rows = result.timeseries
+    prices = rows["import_price"].to_numpy()
+    median = float(np.quantile(prices, 0.5, weights=rows["hours"], method="inverted_cdf"))
+    is_spike = prices >= _SPIKE_RATIO * median
+    if median <= 0 or not is_spike.any():
+        return
+    peak_time = rows["time"].iloc[int(prices.argmax())]
+    that_day = rows["time"].dt.date == peak_time.date()
+    sentence = (
+        f"Power usually cost {price(median)} {currency}/MWh, but reached {price(prices.max())} on "
+        f"{day(peak_time)}."
+    )
+    if not that_day.all():
+        profit = rows["profit"][that_day].sum()
+        size = number(abs(profit), money_digits(profit))
+        sentence += f" That day the plant {'lost' if profit < 0 else 'made'} {size} {currency}."
+    yield sentence
+
+
+def what_it_did(result: Result) -> Iterator[str]:
+    """Yield how the plant traded power, how it met dear power, and what its trains did.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    summary = result.summary
+    shares = [
+        f"{_MODE_WORDS[mode]} {percent(hours / summary['hours'])}"
+        for mode, hours in summary["hours_in_mode"].items()
+        if hours
+    ]
+    if len(shares) > 1:
+        yield f"It {joined([f'{shares[0]} of the time', *shares[1:]])}."
+    elif summary["hours_in_mode"]["import"] or summary["hours_in_mode"]["export"]:
+        yield f"It {shares[0].removesuffix(' 100%')} the whole time."
+    yield from _response_to_prices(result)
+    for kind in UNITS:
+        trains = summary.get("trains", {}).get(kind.key)
+        if trains and trains["starts"]:
+            yield f"The trains of {kind.title} made {counted(trains['starts'], 'start')}."
+
+
+def _response_to_prices(result: Result) -> Iterator[str]:
+    """Set what the loads took in the dearest hours against what they took in the others."""
+    rows = result.timeseries
+    hours = rows["hours"].to_numpy()
+    prices = rows["import_price"].to_numpy()
+    median, high = np.quantile(prices, [0.5, 0.95], weights=hours, method="inverted_cdf")
+    is_dear = prices >= high if high > median else prices > median
+    if not is_dear.any():
+        return
+    parts = []
+    for kind in UNITS.ro, UNITS.electrolyzer:
+        load_mw = rows[kind.power_column].to_numpy()
+        dear_mw = np.average(load_mw[is_dear], weights=hours[is_dear])
+        other_mw = np.average(load_mw[~is_dear], weights=hours[~is_dear])
+        if dear_mw < 0.9 * other_mw:
+            parts.append(
+                f"{kind.title} averaged {megawatts(dear_mw)} MW, not {megawatts(other_mw)}"
+            )
+    if parts:
+        dear = duration(round(hours[is_dear].sum(), 1))
+        yield f"It eased off when power was dearest: for those {dear}, {', and '.join(parts)}."
+
+
+def money_sentence(summary: dict[str, Any]) -> Iterator[str]:
+    """Yield where the money came from and where it went, the largest sums first.
+
+    Parameters
+    ----------
+    summary
+        A run's summary.
+    """
+    currency = isolated(summary["currency"])
+    earned = {account: sign * summary[account] for account, sign in ACCOUNT_SIGNS.items()}
+    paid = {account: -value for account, value in earned.items()}
+    digits = money_digits(*earned.values())
+
+    def largest_first(sums: dict[str, float], preposition: str) -> list[str]:
+        return [
+            f"{number(sums[account], digits)} {currency} {preposition} {ACCOUNT_WORDS[account]}"
+            for account in sorted(sums, key=lambda account: -sums[account])
+            if round(sums[account], digits) > 0
+        ]
+
+    parts = []
+    if income := largest_first(earned, "from"):
+        parts.append(f"took in {joined(income)}")
+    if costs := largest_first(paid, "for"):
+        parts.append(f"paid {joined(costs)}")
+    if parts:
+        yield f"It {'; it '.join(parts)}."
+
+
+def operation_details(result: Result) -> Iterator[str]:
+    """Yield the totals of power, of trains and of stored goods, which the first screen leaves out.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    summary = result.summary
+    yield from _power_totals(summary)
+    for kind in UNITS:
+        trains = summary.get("trains", {}).get(kind.key)
+        if trains and trains["running_hours"]:
+            parts = [f"ran for {amount(trains['running_hours'])} hours between them"]
+            if trains["standby_hours"]:
+                parts.append(f"stood by for {amount(trains['standby_hours'])}")
+            yield f"The trains of {kind.title} {joined(parts)}."
+    spilled_m3 = summary["water_spilled_m3"]
+    if spilled_m3 >= SMALLEST_SHOWN:
+        yield f"It spilled {amount(spilled_m3)} m³ of water that the utility did not take."
+    yield from _levels(result)
+
+
+def _power_totals(summary: dict[str, Any]) -> Iterator[str]:
+    parts = []
+    if summary["import_mwh"] >= SMALLEST_SHOWN:
+        peak = f"at most {megawatts(summary['peak_import_mw'])} MW"
+        parts.append(f"bought {amount(summary['import_mwh'])} MWh from the grid ({peak})")
+    if summary["export_mwh"] >= SMALLEST_SHOWN:
+        parts.append(f"sold {amount(summary['export_mwh'])} MWh to the grid")
+    curtailed_mwh = summary["curtailed_mwh"]
+    if curtailed_mwh >= SMALLEST_SHOWN:
+        share = percent(curtailed_mwh / summary["renewable_mwh"])
+        parts.append(f"left unused {amount(curtailed_mwh)} MWh, {share} of its renewable output")
+    if parts:
+        yield f"The plant {joined(parts)}."
+
+
+def _levels(result: Result) -> Iterator[str]:
+    for kind, store in zip(STORES, result.scenario.plant.stores(), strict=True):
+        if store.capacity:
+            levels = np.append(result.timeseries[kind.level_column], store.initial)
+            low = amount(levels.min())
+            high = amount(levels.max())
+            held = f"stayed at {low}" if low == high else f"held between {low} and {high}"
+            yield capitalized(f"the {kind.label.lower()} {held} {kind.symbol}.")
+    for good in GOODS:
+        lowest = result.summary[LOWEST_LEVEL[good].key]
+        if lowest is None:
+            continue
+        if lowest < SMALLEST_SHOWN:
+            yield f"The buyer's {good.stock} ran empty."
+        else:
+            yield f"The buyer's {good.stock} was never below {amount(lowest)} {good.symbol}."

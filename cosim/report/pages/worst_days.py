@@ -1,0 +1,197 @@
+"""A run's worst days, and what set each apart from a typical one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cosim.formatting import number
+from cosim.market.goods import GOODS, Good
+from cosim.report.chart.panels import row_edges_s
+from cosim.report.happenings import episodes
+from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS
+from cosim.report.pages.blocks import Table
+from cosim.report.resources import columns_of
+from cosim.report.words import (
+    SMALLEST_SHOWN,
+    amount,
+    capitalized,
+    day,
+    isolated,
+    joined,
+    money_digits,
+    percent,
+    price,
+)
+from cosim.results.columns import COLUMNS
+from cosim.results.result import Result
+from cosim.timebase import seconds_of
+
+_MOST_DAYS = 3
+_FEWEST_DAYS = 3
+_MOST_CAUSES = 2
+# The day on which summer time begins is whole with 23 hours.
+_WHOLE_DAY_HOURS = 22.99
+# A bad day earns less than a typical one by this share of the typical day's largest account.
+_BAD_SHARE = 0.03
+# A price or an output is named if it is worse than on a typical day by this share.
+_NOTABLE_SHARE = 0.1
+_MONTHLY_EVENTS = ("bill", "capacity_payment", "take_or_pay")
+
+
+class _Driver(NamedTuple):
+    """Something that the plant meets, the flow that it is worth money by, and which way is bad."""
+
+    column: str
+    volume: str
+    harm: int
+
+
+_DRIVERS = (
+    _Driver("import_price", "import_mw", harm=1),
+    _Driver("export_price", "export_mw", harm=-1),
+    _Driver("water_price", "water_m3_per_h", harm=-1),
+    _Driver("hydrogen_price", "hydrogen_kg_per_h", harm=-1),
+    _Driver("renewable_mw", "power_value", harm=-1),
+)
+
+
+def missed_by_day(result: Result, good: Good) -> "pd.Series[float]":
+    """Return what was not delivered on each day, in m³ or kg.
+
+    What the buyer was owed and what its customers lacked overlap, so it is the larger of the two.
+
+    Parameters
+    ----------
+    result
+        A run.
+    good
+        Water or hydrogen.
+    """
+    rows = result.timeseries
+    columns = columns_of(good)
+    flows = rows.reindex(columns=[columns.shortfall, columns.unmet], fill_value=0.0)
+    return flows.mul(rows["hours"], axis=0).groupby(_dates(rows["time"])).sum().max(axis=1)
+
+
+def worst_days_table(result: Result) -> Table | None:
+    """Return the days with most not delivered, then those that earned least; None if none is bad.
+
+    Parameters
+    ----------
+    result
+        A run. One of less than three whole days has no typical day to judge by.
+    """
+    days = _days(result)
+    whole = days[days["hours"] > _WHOLE_DAY_HOURS]
+    if len(whole) < _FEWEST_DAYS:
+        return None
+    typical = whole.median()
+    margin = max(_BAD_SHARE * typical[list(ACCOUNT_SIGNS)].abs().max(), SMALLEST_SHOWN)
+    names = [good.name for good in GOODS]
+    is_short = (days[names] > 0).any(axis=1)
+    is_poor = days.index.isin(whole.index) & (days["profit"] < typical["profit"] - margin)
+    bad = days[is_short | is_poor]
+    if bad.empty:
+        return None
+    worst = bad.sort_values([*names, "profit"], ascending=[False, False, True]).head(_MOST_DAYS)
+
+    currency = isolated(result.summary["currency"])
+    digits = money_digits(*worst["booked_profit"], typical["profit"])
+    short_goods = [good for good in GOODS if worst[good.name].any()]
+    rows = []
+    for date in worst.index:
+        figures = worst.loc[date]
+        missed = [amount(figures[good.name]) for good in short_goods]
+        cause = _cause(result, date, figures, typical)
+        rows.append([day(date), *missed, number(figures["booked_profit"], digits), cause])
+    missed_headings = [f"{good.name.capitalize()} short, {good.symbol}" for good in short_goods]
+    header = ["Day", *missed_headings, f"Profit, {currency}", "Likely cause"]
+    return Table(
+        title="The worst days" if len(rows) > 1 else "The worst day",
+        header=header,
+        rows=rows,
+        note=f"A typical day's profit is {number(typical['profit'], digits)} {currency}"
+        + (", before monthly charges and payments." if days["is_settled"].any() else "."),
+        text_columns=(0, len(header) - 1),
+    )
+
+
+def _dates(times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
+    return times.dt.tz_localize(None).dt.normalize()
+
+
+def _days(result: Result) -> pd.DataFrame:
+    """Return each day's money, what it missed, and the means of its drivers."""
+    rows = result.timeseries
+    hours = rows["hours"]
+    dates = _dates(rows["time"])
+    # A month's charges are booked in its last row, which does not make that day a bad one.
+    settlements = result.events[result.events["what"].isin(_MONTHLY_EVENTS)]
+    is_settled = pd.Series(np.isin(row_edges_s(result)[1:], seconds_of(settlements["time"])))
+    money = rows[[*ACCOUNT_SIGNS, "profit"]]
+    rates = money.div(hours, axis=0).mask(is_settled, axis=0).ffill().fillna(0.0)
+    days = rates.mul(hours, axis=0).groupby(dates).sum()
+    days["hours"] = hours.groupby(dates).sum()
+    days["booked_profit"] = rows["profit"].groupby(dates).sum()
+    days["is_settled"] = is_settled.astype(float).groupby(dates).max()
+    for good in GOODS:
+        missed = missed_by_day(result, good)
+        # Rounded, so that rounding error does not rank two days that missed the same.
+        days[good.name] = missed.round(2)
+
+    grid_mw = rows["grid_mw"]
+    flows = rows.assign(import_mw=grid_mw.clip(lower=0), export_mw=(-grid_mw).clip(lower=0))
+    names = [name for driver in _DRIVERS for name in (driver.column, driver.volume)]
+    means = flows[names].mul(hours, axis=0).groupby(dates).sum().div(days["hours"], axis=0)
+    return days.join(means)
+
+
+def _cause(
+    result: Result, date: pd.Timestamp, figures: "pd.Series[float]", typical: "pd.Series[float]"
+) -> str:
+    events = episodes(result)
+    starts = events["time"].dt.tz_localize(None)
+    ends = events["end"].dt.tz_localize(None)
+    in_force = events[(starts < date + pd.Timedelta(days=1)) & (ends > date)]
+    labels = list(dict.fromkeys(in_force["label"]))
+    if len(labels) > _MOST_CAUSES + 1:
+        labels = [*labels[:_MOST_CAUSES], f"{len(labels) - _MOST_CAUSES} other events"]
+    causes = [joined(labels)] if labels else []
+    if any(figures[good.name] for good in GOODS):
+        causes = causes or ["more was owed than the plant delivered"]
+    else:
+        causes += _drivers(figures, typical, isolated(result.summary["currency"]))
+        causes = causes[:_MOST_CAUSES] or [_worst_account(figures, typical)]
+    if figures["is_settled"]:
+        causes.append("the month's charges are booked here too")
+    return capitalized("; ".join(causes))
+
+
+def _drivers(
+    figures: "pd.Series[float]", typical: "pd.Series[float]", currency: str
+) -> Iterator[str]:
+    """Yield what was notably worse than on a typical day, the costliest first."""
+    costs = {}
+    for driver in _DRIVERS:
+        worse_by = driver.harm * (figures[driver.column] - typical[driver.column])
+        cost = worse_by * max(figures[driver.volume], typical[driver.volume])
+        if worse_by > _NOTABLE_SHARE * abs(typical[driver.column]) and cost > SMALLEST_SHOWN:
+            costs[driver.column] = cost
+    for name in sorted(costs, key=lambda name: -costs[name]):
+        if name == "renewable_mw":
+            yield f"renewable output {percent(round(1 - figures[name] / typical[name], 2))} lower"
+        else:
+            column = COLUMNS[name]
+            mean = f"{price(figures[name])} {column.unit_in(currency)}"
+            yield f"{column.label.lower()} averaged {mean}, against {price(typical[name])}"
+
+
+def _worst_account(figures: "pd.Series[float]", typical: "pd.Series[float]") -> str:
+    def change(account: str) -> float:
+        return float(ACCOUNT_SIGNS[account] * (figures[account] - typical[account]))
+
+    account = min(ACCOUNT_SIGNS, key=change)
+    words = "less earned from" if ACCOUNT_SIGNS[account] > 0 else "more paid for"
+    return f"{words} {ACCOUNT_WORDS[account]}"
