@@ -53,6 +53,32 @@ def megawatts(power_mw: float) -> str:
     return number(power_mw, 3 if is_small else 1)
 
 
+def price(value: float) -> str:
+    """Return a price to about three figures, or in whole units if it is larger.
+
+    Parameters
+    ----------
+    value
+        Money for a MWh, a m³ or a kg.
+    """
+    if abs(value) >= 100:
+        return number(value)
+    if abs(value) >= 10:
+        return brief(value, 1)
+    return brief(value, 2 if abs(value) >= 1 else 3)
+
+
+def capitalized(text: str) -> str:
+    """Return a text with a capital first. Unlike `str.capitalize`, it leaves ``RO`` as it is.
+
+    Parameters
+    ----------
+    text
+        A phrase.
+    """
+    return text[:1].upper() + text[1:]
+
+
 def money_digits(*sums: float) -> int:
     """Return the decimals for sums shown together. Cents matter only where every sum is small.
 
@@ -123,6 +149,35 @@ def moment(time: pd.Timestamp) -> str:
     wall = time.to_pydatetime()
     is_repeated = wall.replace(fold=0).utcoffset() != wall.replace(fold=1).utcoffset()
     return f"{text} (UTC{time:%z})" if is_repeated else text
+
+
+def day(time: pd.Timestamp) -> str:
+    """Return a date, such as ``1 Jul 2025``.
+
+    Parameters
+    ----------
+    time
+        On the site's clock.
+    """
+    return f"{time.day} {time:%b %Y}"
+
+
+def days_between(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """Return the first and last day of a stretch of time, such as ``1 to 7 Jul 2025``.
+
+    Parameters
+    ----------
+    start, end
+        On the site's clock. An end at midnight closes the day before.
+    """
+    last = max(start, end - pd.Timedelta(seconds=1))
+    if start.date() == last.date():
+        return day(start)
+    if start.year != last.year:
+        return f"{day(start)} to {day(last)}"
+    if start.month != last.month:
+        return f"{start.day} {start:%b} to {day(last)}"
+    return f"{start.day} to {day(last)}"
 
 
 def joined(parts: list[str]) -> str:
