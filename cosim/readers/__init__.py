@@ -11,5 +11,7 @@ through these stages, and each imports only from those before it:
 6. `timeline`: from the written times to each row's interval, in UTC seconds.
 7. `coverage`: from values on their intervals to a series over exactly the run.
 
+A Series from Python is held as a file, which `given` reads in place of stages 2, 3 and 5.
+
 The stages share `notation`, which knows how a name, number, unit, date or time is spelled.
 """

@@ -1,15 +1,56 @@
 """Input files, each read from disk once."""
 
+import re
 from collections.abc import Callable, Hashable
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from cosim.errors import InputError
 
 MAX_FILE_BYTES = 2 * 1024**3
+# How a file begins that holds a Series or an array from Python.
+SERIES_MARK = b"# cosim series "
 
+_HELD_NAME = re.compile(r"series-[0-9a-f]{16}\.csv")
 _T = TypeVar("_T")
+
+
+class HeldFile(str):
+    """The name of a file that is in memory, with its bytes. The name follows from them."""
+
+    content: bytes
+
+    def __new__(cls, content: bytes) -> Self:
+        """Name some bytes."""
+        held = super().__new__(cls, f"series-{sha256(content).hexdigest()[:16]}.csv")
+        held.content = content
+        return held
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return HeldFile, (self.content,)
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        return self
+
+
+def held_if_saved(path: str) -> str:
+    """Return a Series that a result saved as a file in memory again, and any other path as it is.
+
+    What is made from it then no longer needs that result's folder, which may be replaced.
+
+    Parameters
+    ----------
+    path
+        An absolute path. A file that cannot be read is left for the run to report.
+    """
+    if not _HELD_NAME.fullmatch(Path(path).name):
+        return path
+    try:
+        content = _read(path)
+    except InputError:
+        return path
+    return HeldFile(content) if content.startswith(SERIES_MARK) else path
 
 
 class Files:
@@ -36,7 +77,7 @@ class Files:
             If it is missing, unreadable or too large.
         """
         if path not in self._contents:
-            self._contents[path] = _read(path)
+            self._contents[str(path)] = path.content if isinstance(path, HeldFile) else _read(path)
         return self._contents[path]
 
     def sha256(self, path: str) -> str:

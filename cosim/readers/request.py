@@ -19,6 +19,8 @@ Quantity = Literal[
     "wind_speed",  # m/s
     "ratio",
 ]
+# The `format` of a reading whose values were given from Python.
+SERIES_FORMAT = "Series"
 Edge = Literal["start", "end"]
 DateOrder = Literal["day_first", "month_first"]
 Fill = Literal["previous", "linear"] | float

@@ -12,7 +12,8 @@ from cosim.readers.coverage.column import TimedColumn
 from cosim.readers.coverage.cover import cover
 from cosim.readers.coverage.net import net_import
 from cosim.readers.coverage.register import is_running_total, without_running_total
-from cosim.readers.files import Files
+from cosim.readers.files import SERIES_MARK, Files
+from cosim.readers.given import given_column, of_a_series
 from cosim.readers.notation.currencies import same_currency
 from cosim.readers.notation.units import Unit
 from cosim.readers.request import FileRequest, Quantity, Reading
@@ -68,7 +69,8 @@ def read_series(
     InputError
         If the file can be read in two ways or in none, or lacks values within the run.
     """
-    return _read(files, request, quantity, window.zone, window, currency)
+    read = _read_given if _is_given(files, request) else _read
+    return read(files, request, quantity, window.zone, window, currency)
 
 
 def read_own_span(
@@ -96,10 +98,34 @@ def read_own_span(
     InputError
         If the file can be read in two ways or in none, or lacks values anywhere.
     """
+    if _is_given(files, request):
+        return _read_given(files, request, quantity, zone, None, currency)
     table = load_table(files, request)
     if quantity == "power" and (meter := meter_columns(table, provider_of(table), request)):
         return _read_net(files, request, meter, zone, currency)
     return _read(files, request, quantity, zone, None, currency)
+
+
+def _is_given(files: Files, request: FileRequest) -> bool:
+    return files.content(request.file).startswith(SERIES_MARK)
+
+
+def _read_given(
+    files: Files,
+    request: FileRequest,
+    quantity: Quantity,
+    site_zone: tzinfo,
+    run: Window | None,
+    currency: str,
+) -> Reading:
+    try:
+        # A limit may be infinite, which no file's is.
+        with np.errstate(invalid="ignore"):
+            reading = _read(files, request, quantity, site_zone, run, currency)
+    except InputError as error:
+        raise InputError(of_a_series(str(error))) from None
+    warnings = tuple(map(of_a_series, reading.warnings))
+    return replace(reading, file=str(request.file), warnings=warnings)
 
 
 def _read_net(
@@ -127,6 +153,9 @@ def _read_net(
 def _written(
     files: Files, request: FileRequest, quantity: Quantity, site_zone: tzinfo, run: Window | None
 ) -> _Written:
+    if _is_given(files, request):
+        given = given_column(files.content(request.file), request, quantity, site_zone, run)
+        return _Written(provider=provider_of(given.column.table), **given._asdict())
     whole_table = load_table(files, request)
     table = select_rows(whole_table, request.where)
     provider = provider_of(table)

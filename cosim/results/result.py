@@ -20,8 +20,11 @@ from cosim.results.columns import COLUMNS, MONEY, VOLUMES
 from cosim.results.file_names import FileNames
 from cosim.results.folders import SCENARIO, SUMMARY, staged
 from cosim.results.kinds import refuse_other_kind
+from cosim.results.periods import period_totals
 from cosim.results.saving import SavedTable, write_tables
+from cosim.results.shown import Shown
 from cosim.results.tables import read_csv, write_json
+from cosim.scenario.given import held_files
 from cosim.scenario.loading import scenario_text
 from cosim.scenario.paths import absolute_path, relative_path, with_changed_paths
 from cosim.scenario.schema import Scenario
@@ -36,13 +39,12 @@ FORMATS = ("parquet", "xlsx")
 BILL_AMOUNTS = tuple(name for name in Bill._fields if name != "month")
 
 _BILL_DECIMALS = 6
-_PERIOD_TYPES = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 # How far a saved time series may add up from its summary, in hours and in money.
 _SUM_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Shown):
     """A run. When it is saved, each table is a CSV file.
 
     Attributes
@@ -78,13 +80,22 @@ class Result:
         profit = self.summary["profit"]
         return f"<Result {self.scenario.name!r}: {len(self.timeseries)} rows, profit {profit:,.2f}>"
 
+    @property
+    def by_time(self) -> pd.DataFrame:
+        """The time series, indexed by when each row starts on the site's clock."""
+        return self.timeseries.set_index("time")
+
     def totals(self, by: str = "day") -> pd.DataFrame:
-        """Return the hours, money and volumes of each period. A row counts where it starts.
+        """Return the hours, money and volumes of each period.
+
+        A row counts where it starts; but among hours, it is shared by the time that it has in each.
 
         Parameters
         ----------
         by
-            `day`, `month` or `year`, on the site's clock.
+            `hour`, `day`, `week`, `month` or `year`, on the site's clock. An hour's label has its
+            offset, so the hour that autumn repeats is two. A week is named by its first day,
+            Monday.
 
         Examples
         --------
@@ -93,16 +104,8 @@ class Result:
              month  hours
         0  2019-06  120.0
         """
-        if by not in _PERIOD_TYPES:
-            raise InputError(f"by = {by!r} is no period. {suggestion(by, _PERIOD_TYPES)}")
-        wall_times = self.timeseries["time"].dt.tz_localize(None).to_numpy("datetime64[s]")
-        periods, period_of_row = np.unique(
-            wall_times.astype(_PERIOD_TYPES[by]), return_inverse=True
-        )
-        columns: dict[str, Any] = {by: periods.astype(str)}
-        for name, amounts in _amounts_by_row(self.timeseries).items():
-            columns[name] = np.bincount(period_of_row, weights=amounts)
-        return pd.DataFrame(columns)
+        amounts = _amounts_by_row(self.timeseries)
+        return period_totals(self.timeseries["time"], amounts, by, self.scenario.time.window.zone)
 
     def save(self, folder: str | Path, formats: Collection[str] = ()) -> Path:
         """Write the files, whole or not at all, and return the folder.
@@ -203,6 +206,8 @@ def file_names(runs: Collection[Result]) -> FileNames:
 def write_scenario(scenario: Scenario, stage: Path, destination: Path) -> None:
     """Write ``scenario.toml`` with relative paths, so that it runs after its project has moved.
 
+    Each Series that it was given is written beside it.
+
     Parameters
     ----------
     scenario
@@ -214,6 +219,8 @@ def write_scenario(scenario: Scenario, stage: Path, destination: Path) -> None:
     """
     text = scenario_text(scenario, partial(relative_path, destination))
     (stage / SCENARIO).write_text(text, encoding="utf-8")
+    for file in held_files(scenario.model_dump(exclude_none=True)):
+        (stage / file).write_bytes(file.content)
 
 
 def header(kind: str, name: str, currency: str) -> dict[str, Any]:

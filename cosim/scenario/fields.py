@@ -2,10 +2,20 @@
 
 import re
 from datetime import date, datetime, time
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
+from cosim.readers.files import HeldFile
 from cosim.timebase import DAY_S, HOUR_S, MINUTE_S, duration_text, parse_zone
 
 LARGEST = 1e9
@@ -39,6 +49,17 @@ class Table(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+
+class HeldText(str):
+    """Text that stands for something in memory, and carries it. It is never changed."""
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        return self
+
+
+def _keeping_held(value: Any, as_text: ValidatorFunctionWrapHandler) -> Any:
+    return value if isinstance(value, HeldFile | HeldText) else as_text(value)
 
 
 def _parse_length_s(value: Any) -> int:
@@ -99,6 +120,8 @@ Money = Annotated[float, Field(ge=0, le=LARGEST**2)]
 Factor = Annotated[float, Field(ge=1e-6, le=LARGEST)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+# Names a file or a class, which may have been given from Python.
+Reference = Annotated[str, WrapValidator(_keeping_held)]
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 DateTime = Annotated[datetime, BeforeValidator(_parse_date_time)]
 # Lengths of time are written as text and held in seconds. Only a delay may be zero.

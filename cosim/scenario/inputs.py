@@ -25,7 +25,7 @@ from cosim.scenario.warnings import (
     shock_warnings,
     tariff_warnings,
 )
-from cosim.timebase import Floats, Seconds, Series, inside, merged, month_edges_s, repeated_s
+from cosim.timebase import Floats, Seconds, Series, inside, merged, month_edges_s
 
 RENEWABLES = "plant.renewables.available_mw"
 IMPORT_PRICE = "grid.import_price"
@@ -97,7 +97,7 @@ class Inputs:
         self.scenario = scenario
         self.files = files or Files()
         self.window = scenario.time.window
-        self.step_edges_s = self._step_edges_s()
+        self.step_edges_s = scenario.time.step_edges_s()
 
         self.resolved: dict[str, ResolvedSignal] = {}
         self.renewable_parts: list[RenewablePart] = []
@@ -176,13 +176,6 @@ class Inputs:
             for path in self.tariff_file.extended_paths:
                 hashes[tariff_name(path)] = self.files.sha256(path)
         return hashes
-
-    def _step_edges_s(self) -> Seconds:
-        window = self.window
-        step_s = self.scenario.time.step
-        # One spare, which a clock change may bring into the run.
-        count = (window.end_s - window.start_s) // step_s + 2
-        return inside(window, merged(repeated_s(window.start_s, step_s, count, window.zone)))
 
     def _load_tariff(self) -> TariffFile | None:
         grid = self.scenario.grid

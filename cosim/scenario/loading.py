@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from cosim.errors import InputError
-from cosim.readers.files import Files
+from cosim.readers.files import Files, HeldFile
 from cosim.readers.text import encoding_warnings
 from cosim.scenario.examples import SCENARIOS, bundled
+from cosim.scenario.given import as_written, place_arrays
 from cosim.scenario.inheritance import inheritance_warnings, without_overridden
 from cosim.scenario.merging import apply_override, overlaid
 from cosim.scenario.paths import find_file, with_changed_paths, with_full_paths
@@ -19,10 +20,12 @@ from cosim.scenario.schema import Scenario
 from cosim.scenario.tariff_file import load_tariff
 from cosim.scenario.toml_file import Location, read_toml, validated
 
-Source = str | Path | Scenario
+Source = str | Path | Scenario | Mapping[str, Any]
 
 # A longer chain of `extends` is taken for a circle.
 _MAX_EXTENDS = 50
+# What messages call a scenario that was given as a dict.
+_DICT_SOURCE = "the scenario"
 # A tariff file has one of these, and a scenario has neither.
 _TARIFF_KEYS = ("energy", "real_time_per_mwh")
 
@@ -40,11 +43,12 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     Parameters
     ----------
     source
-        The path of a TOML file, a bundled example's name, or another scenario.
+        The path of a TOML file, a bundled example's name, another scenario, or a dict with a
+        file's keys.
     overrides
         Values by dotted key, such as ``{"water.price": 0.6, "shocks.1.scale": 3}``. An entry of a
         list is picked by its name, or by its number from 1. Paths are relative to the working
-        folder.
+        folder. A signal may be a Series or an array, and a policy or agent a class.
 
     Raises
     ------
@@ -64,6 +68,8 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     files = Files()
     if isinstance(source, Scenario):
         return overridden(source, overrides, files)
+    if isinstance(source, Mapping):
+        return _from_dict(source, overrides, files)
     path = find_file(Path.cwd(), str(source), SCENARIOS)
     layers = _read_layers(files, path, extended_by=[])
     file_warnings = _encoding_warnings(files, layers) + inheritance_warnings(layers)
@@ -87,7 +93,7 @@ def overridden(base: Scenario, overrides: Mapping[str, Any], files: Files) -> Sc
     """
     if not overrides:
         return base
-    layers = [_Layer(path=base.source, data=base.model_dump(exclude_none=True))]
+    layers = [_layer_of(base)]
     scenario = _checked(files, layers, overrides, base.file_warnings)
     if scenario.sweep:
         scenario.sweep.set_origin(layers, base.sweep)
@@ -128,15 +134,54 @@ def parse_value(text: str) -> Any:
         return text
 
 
+def _layer_of(scenario: Scenario) -> _Layer:
+    return _Layer(path=scenario.source, data=scenario.model_dump(exclude_none=True))
+
+
+def _from_dict(given: Mapping[str, Any], overrides: Mapping[str, Any], files: Files) -> Scenario:
+    """A dict is read as a file in the working folder would be. Its dotted keys are overrides."""
+    dotted = {key: value for key, value in given.items() if "." in str(key)}
+    tables = {key: value for key, value in given.items() if key not in dotted}
+    base = tables.pop("extends", None)
+    own = _Layer(path=_DICT_SOURCE, data=with_full_paths(as_written(tables), Path.cwd()))
+
+    if base is None:
+        layers = [_Layer(path=_DICT_SOURCE, data={"name": "scenario"})]
+        file_warnings: tuple[str, ...] = ()
+    elif isinstance(base, Scenario | Mapping):
+        loaded = load_scenario(base)
+        layers = [_layer_of(loaded)]
+        file_warnings = loaded.file_warnings
+    else:
+        layers = _read_layers(files, find_file(Path.cwd(), str(base), SCENARIOS), extended_by=[])
+        file_warnings = _encoding_warnings(files, layers)
+    layers[-1].data.pop("description", None)
+    layers.append(own)
+
+    file_warnings += inheritance_warnings(layers)
+    later = {key: value for key, value in dotted.items() if key not in overrides}
+    scenario = _checked(files, layers, later | dict(overrides), file_warnings)
+    if scenario.sweep:
+        scenario.sweep.set_origin(layers, None)
+    return scenario
+
+
 def _checked(
     files: Files, layers: list[_Layer], overrides: Mapping[str, Any], file_warnings: tuple[str, ...]
 ) -> Scenario:
+    overrides = as_written(overrides)
     data: dict[str, Any] = {}
     for layer in layers:
         data = overlaid(data, layer.data)
     _apply_overrides(files, data, overrides)
 
-    scenario = validated(Scenario, data, partial(_source_of, layers, overrides))
+    source_of = partial(_source_of, layers, overrides)
+    scenario = validated(Scenario, data, source_of)
+    may_have_arrays = layers[-1].path == _DICT_SOURCE or any(
+        isinstance(value, HeldFile | dict | list) for value in overrides.values()
+    )
+    if may_have_arrays and place_arrays(data, scenario.time):
+        scenario = validated(Scenario, data, source_of)
     scenario.set_origin(layers[-1].path, without_overridden(file_warnings, overrides))
     return scenario
 

@@ -18,6 +18,7 @@ from cosim.scenario.fields import (
     Money,
     Name,
     Number,
+    Reference,
     Table,
     require_one,
     require_order,
@@ -134,7 +135,7 @@ class Grid(Table):
     export_blocks: _SellBlocks = default([])
     """Lower prices for larger exports."""
     hedges: list[Hedge] = Field(default=[], max_length=100)
-    agent: str | None = None
+    agent: Reference | None = None
     """`module:Class`, a subclass of `cosim.GridAgent`."""
 
     @model_validator(mode="after")
@@ -266,7 +267,7 @@ class Buyer(Table):
     """Paid for each unit short of the minimum. Without it the minimum is firm."""
     blocks: _SellBlocks = default([])
     """Lower prices for larger flows."""
-    agent: str | None = None
+    agent: Reference | None = None
     """`module:Class`, a subclass of `cosim.BuyerAgent`."""
 
 

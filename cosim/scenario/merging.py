@@ -4,9 +4,8 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cosim.errors import InputError
+from cosim.readers.files import HeldFile
 from cosim.scenario.paths import with_full_paths
 from cosim.scenario.signal import FILE_KEYS, Signal, is_number
 from cosim.scenario.units import OTHER_SPELLINGS
@@ -53,6 +52,8 @@ def overlaid(base: Any, over: Any) -> Any:
     is_signal = all(key in Signal.model_fields for key in over)
     if is_signal and is_number(base):
         table = {"value": base}
+    elif is_signal and isinstance(base, HeldFile):
+        table = {"file": base}
     elif isinstance(base, dict):
         table = dict(base)
     else:
@@ -76,10 +77,9 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
     dotted
         The key. An entry of a list is picked by its name, or by its number from 1.
     value
-        The new value. Paths in it are relative to the working folder.
+        The new value, as TOML gives it. Paths in it are relative to the working folder.
     """
     *parents, key = dotted.split(".")
-    value = _as_toml_value(value)
     parent = _descend(data, parents, dotted)
     if isinstance(parent, list):
         parent[_index_of(parent, key, dotted)] = value
@@ -96,14 +96,6 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
         )
 
 
-def _as_toml_value(value: Any) -> Any:
-    if isinstance(value, Path):
-        return str(value)
-    if isinstance(value, np.generic):
-        return value.item()
-    return value
-
-
 def _descend(data: dict[str, Any], keys: list[str], dotted: str) -> Any:
     """Return what some keys lead to, or else the plain value that blocks the way."""
     found: Any = data
@@ -114,6 +106,8 @@ def _descend(data: dict[str, Any], keys: list[str], dotted: str) -> Any:
             # A number is short for a constant signal, which has keys of its own.
             if is_number(found.get(key)):
                 found[key] = {"value": found[key]}
+            elif isinstance(found.get(key), HeldFile):
+                found[key] = {"file": found[key]}
             found = found.setdefault(key, {})
     return found
 

@@ -6,7 +6,9 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from cosim.errors import InputError, suggestion
+from cosim.readers.files import HeldFile, held_if_saved
 from cosim.scenario.examples import TARIFFS, bundled
+from cosim.scenario.fields import HeldText
 
 # The keys under `where` are a data file's columns, and one may be named "file". The values under
 # `vary` label a sweep's points, and the sweep resolves them itself.
@@ -50,9 +52,11 @@ def with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
         return {name: with_full_paths(each, folder, name) for name, each in value.items()}
     if isinstance(value, list):
         return [with_full_paths(each, folder) for each in value]
-    if not isinstance(value, str):
+    if not isinstance(value, str) or isinstance(value, HeldFile | HeldText):
         return value
-    if key == "file" or (key == "weather" and not value.startswith("pvlib:")):
+    if key == "file":
+        return held_if_saved(str(_absolute(folder, value)))
+    if key == "weather" and not value.startswith("pvlib:"):
         return str(_absolute(folder, value))
     if key == "tariff":
         return _full_tariff(folder, value)
@@ -137,11 +141,12 @@ def absolute_path(folder: Path, path: str) -> str:
     folder
         Where the way starts.
     path
-        As it was saved. One that is absolute, on any system, stays as it is.
+        As it was saved. One that is absolute, on any system, stays as it is. A Series that was
+        saved with a result is taken into memory.
     """
     if PureWindowsPath(path).root:
         return path
-    return str(_absolute(folder, path))
+    return held_if_saved(str(_absolute(folder, path)))
 
 
 def _absolute(folder: Path, name: str) -> Path:

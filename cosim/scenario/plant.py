@@ -9,7 +9,7 @@ from cosim.plant import trains, units
 from cosim.plant.stores import NO_STORE, PerStore, Store
 from cosim.plant.units import PerUnit
 from cosim.scenario.costs import Costs
-from cosim.scenario.fields import Duration, Share, Table
+from cosim.scenario.fields import Duration, Reference, Share, Table
 from cosim.scenario.renewables import Renewables
 from cosim.scenario.signal import OptionalPower, default
 from cosim.scenario.stores import Battery, PlantHydrogenTank, PlantWaterTank
@@ -59,11 +59,11 @@ class Lookahead(Table):
 class Plant(Table):
     """The desalination plant. Any unit or store may be left out."""
 
-    policy: str | None = None
+    policy: Reference | None = None
     """`threshold`, `lookahead`, `foresight` or `module:Class`. Default: `lookahead` with a store,
     an order, a start cost or time, or a minimum up or down time, and under a tariff with a demand
     charge, tiers or a minimum bill; else `threshold`."""
-    agent: str | None = None
+    agent: Reference | None = None
     """`module:Class`, a subclass of `cosim.PlantAgent`."""
     auxiliary_mw: OptionalPower = None
     """A load that always runs and makes nothing, such as intake, pretreatment and buildings."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.readers.files import Files
-from cosim.readers.request import Reading
+from cosim.readers.request import SERIES_FORMAT, Reading
 from cosim.scenario.episodes import Effect, Episode
 from cosim.scenario.noise_warnings import noise_warnings
 from cosim.scenario.occurrences import spike_episodes
@@ -229,7 +229,9 @@ class SignalResolver:
         warnings += signal_warnings(key, series, measure, self._window, self._scenario.currency)
         if reading:
             reading = replace(reading, series=series)
-            warnings += reading.warnings
+            # A file's warnings name it, but a Series is known only by its key.
+            prefix = f"{key}: " if reading.format == SERIES_FORMAT else ""
+            warnings += [prefix + text for text in reading.warnings]
         return _CheckedSource(series, reading, warnings)
 
     def _require_in_range(self, key: str, series: Series, measure: Measure) -> None:

@@ -30,7 +30,7 @@ from cosim.scenario.markets import Grid, Hedge, Hydrogen, Pickup, Water
 from cosim.scenario.plant import Plant
 from cosim.scenario.signal import CarbonIntensity, Measure, default, is_number, signals_of
 from cosim.scenario.sweep_settings import SweepSettings
-from cosim.timebase import DAY_S, Window, parse_zone, repeated_s
+from cosim.timebase import DAY_S, Seconds, Window, inside, merged, parse_zone, repeated_s
 
 _MAX_STEPS = 6_000_000
 _MAX_PLANNED_STEPS = 250_000
@@ -121,6 +121,13 @@ class Time(Table):
         else:
             end_s = start_s + duration_s
         return Window(start_s=start_s, end_s=end_s, zone=zone)
+
+    def step_edges_s(self) -> Seconds:
+        """Return the edges of the steps, in UTC seconds. The last step may be short."""
+        window = self.window
+        # One spare, which a clock change may bring into the run.
+        count = (window.end_s - window.start_s) // self.step + 2
+        return inside(window, merged(repeated_s(window.start_s, self.step, count, window.zone)))
 
 
 def _listed(given: Any) -> Any:

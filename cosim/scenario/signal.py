@@ -17,6 +17,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
+from cosim.readers.files import HeldFile
 from cosim.readers.request import FileRequest, Quantity
 from cosim.scenario.fields import (
     LARGEST,
@@ -24,6 +25,7 @@ from cosim.scenario.fields import (
     Duration,
     Name,
     Number,
+    Reference,
     Table,
     ZoneName,
     require_one,
@@ -98,7 +100,7 @@ class Signal(Table):
     """A constant."""
     daily: Annotated[list[Number], Field(min_length=1, max_length=1440)] | None = None
     """Values spread evenly over the site's day."""
-    file: str | None = None
+    file: Reference | None = None
     """A table in [one of many kinds of file](input-files.md#which-files-are-read)."""
     column: str | None = None
     """The column's name, or a part of it that fits only one."""
@@ -138,6 +140,8 @@ class Signal(Table):
     def _from_number(cls, given: Any) -> Any:
         if isinstance(given, dict | Signal):
             return given
+        if isinstance(given, HeldFile):
+            return {"file": given}
         if not is_number(given):
             raise ValueError(
                 f'{given!r} is no signal. Give a number, {{ daily = [...] }} or {{ file = "..." }}'

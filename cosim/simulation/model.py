@@ -18,6 +18,7 @@ from cosim.market.goods import HYDROGEN, WATER
 from cosim.policies.lookahead import Foresight, Lookahead
 from cosim.policies.threshold import Policy
 from cosim.results.result import Result, bill_table
+from cosim.scenario.given_code import shown_name, unsaved_reference
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario, overridden
 from cosim.scenario.occurrences import shock_episodes
@@ -26,7 +27,7 @@ from cosim.simulation.adviser import RunAdviser
 from cosim.simulation.clock import Clock
 from cosim.simulation.collector import data_collector
 from cosim.simulation.logger import Logger
-from cosim.simulation.plugins import OWN_AGENTS, agent_classes, policy_class
+from cosim.simulation.plugins import OWN_AGENTS, agent_classes, naming_policy, new_policy
 from cosim.simulation.processes import Processes
 from cosim.simulation.round import can_trade_stretches
 from cosim.simulation.summary import summary_of
@@ -50,7 +51,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
     policy
         Replaces the scenario's policy.
     rng
@@ -89,7 +90,9 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         if isinstance(scenario, Inputs):
             inputs = scenario
         else:
-            inputs = Inputs(load_scenario(scenario, _with_seed(overrides, rng)))
+            inputs = Inputs(
+                naming_policy(load_scenario(scenario, _with_seed(overrides, rng)), policy)
+            )
         self._inputs = inputs
         self._agent_ids = count(1)
         super().__init__(rng=inputs.scenario.seed)
@@ -209,13 +212,19 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             raise InputError("Nothing has been simulated yet. Call step() first.")
         columns = self.logger.columns()
         timeseries = self.logger.timeseries(columns)
+        scenario = self._inputs.scenario
+        summary = summary_of(self._inputs, self, self.logger, columns)
+        if self.plant.policy is not self._first_policy and not self.users_agents:
+            # It was swapped from outside, which the scenario would not repeat.
+            scenario = scenario.with_policy(unsaved_reference(self.plant.policy))
+            summary["policy"] = shown_name(scenario.plant.policy_name)
         return Result(
-            scenario=self._inputs.scenario,
+            scenario=scenario,
             timeseries=timeseries if self.is_finished else timeseries.copy(),
             transitions=self.logger.transition_table(is_threshold_policy=self._is_threshold_policy),
             events=self.logger.event_table(columns),
             bills=bill_table(self.grid.bills) if self._inputs.tariff_file else None,
-            summary=summary_of(self._inputs, self, self.logger, columns),
+            summary=summary,
         )
 
     def summary_only(self) -> dict[str, Any]:
@@ -282,6 +291,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         self.water_utility: BuyerAgent = classes.water(self, inputs, WATER)
         self.hydrogen_buyer: BuyerAgent = classes.hydrogen(self, inputs, HYDROGEN)
         self.plant.policy = policy or self._scenario_policy()
+        self._first_policy = self.plant.policy
         has_user_policy = bool(policy) or inputs.scenario.plant.policy_name not in POLICIES
         agents = (self.plant, self.grid, self.water_utility, self.hydrogen_buyer)
         self.users_agents: dict[str, Trader] = {
@@ -298,7 +308,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         inputs = self._inputs
         name = inputs.scenario.plant.policy_name
         if name not in PLANNING_POLICIES:
-            return policy_class(inputs.files, inputs.scenario)()
+            return new_policy(inputs.files, inputs.scenario)
         adviser = RunAdviser(inputs, self, is_all_seeing=name == "foresight")
         self._adviser = adviser
         if name == "foresight":

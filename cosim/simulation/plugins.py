@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
@@ -19,6 +20,7 @@ from cosim.plant.limits import short_of_minimums_mw
 from cosim.plant.units import FLOW_TOLERANCE, UNITS, Plant
 from cosim.policies.threshold import Policy
 from cosim.readers.files import Files
+from cosim.scenario.given_code import UNSAVED, HeldCode, code_reference, unsaved_reference
 from cosim.scenario.plant import POLICIES
 from cosim.scenario.schema import Scenario
 from cosim.timebase import clock_text
@@ -76,6 +78,44 @@ def policy_class(files: Files, scenario: Scenario) -> type[Policy]:
     """
     name = scenario.plant.policy_name
     return _load_class(files, "plant.policy", None if name in POLICIES else name, Policy)
+
+
+def new_policy(files: Files, scenario: Scenario) -> Policy:
+    """Return the policy for one run: a copy of the object that was given, or a new one.
+
+    Parameters
+    ----------
+    files, scenario
+        As for `policy_class`.
+    """
+    name = scenario.plant.policy_name
+    if isinstance(name, HeldCode) and isinstance(name.target, Policy):
+        return deepcopy(name.target)
+    return policy_class(files, scenario)()
+
+
+def naming_policy(scenario: Scenario, policy: Policy | None) -> Scenario:
+    """Return a scenario that names the object which takes its policy's place.
+
+    Parameters
+    ----------
+    scenario
+        What is to be run.
+    policy
+        The object, before the run. None leaves the scenario as it is.
+    """
+    if policy is None:
+        return scenario
+    if not hasattr(policy, "dispatch") or isinstance(policy, type):
+        raise InputError(
+            f"policy must be an object such as MyPolicy(), not {policy!r:.60}. "
+            "Give a name or a class as the override plant.policy."
+        )
+    try:
+        return scenario.with_policy(code_reference(policy, "policy"))
+    except InputError:
+        # One run needs no copy.
+        return scenario.with_policy(unsaved_reference(policy))
 
 
 def checked_dispatch(
@@ -175,6 +215,14 @@ def _load_class(files: Files, key: str, name: str | None, base: type[_T]) -> typ
     if name is None:
         return base
     module_name, _, class_name = name.rpartition(":")
+    if isinstance(name, HeldCode):
+        return _given_class(key, name.target, base)
+    if module_name.startswith(UNSAVED):
+        raise InputError(
+            f"{key}: {class_name} was given from Python, and cannot be loaded here. Give it again "
+            f'as the override "{key}"; or define it in a .py file, so that it needs no '
+            f'arguments, and write "file.py:{class_name}". A sweep runs it with workers=1.'
+        )
     try:
         is_file = module_name.endswith(".py")
         module = _module_from_file(files, module_name) if is_file else import_module(module_name)
@@ -186,6 +234,16 @@ def _load_class(files: Files, key: str, name: str | None, base: type[_T]) -> typ
         raise InputError(
             f"{key}: {module_name} has no subclass of cosim.{base.__name__} named {class_name}. "
             "Define one."
+        )
+    return found
+
+
+def _given_class(key: str, target: Any, base: type[_T]) -> type[_T]:
+    is_policy_object = base is Policy and isinstance(target, Policy)
+    found = type(target) if is_policy_object else target
+    if not (isinstance(found, type) and issubclass(found, base)):
+        raise InputError(
+            f"{key}: {target!r:.60} is no subclass of cosim.{base.__name__}. Give one."
         )
     return found
 

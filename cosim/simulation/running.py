@@ -8,6 +8,7 @@ from cosim.results.result import Result
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.simulation.model import CoSimulation, Progress
+from cosim.simulation.plugins import naming_policy
 
 
 def run(
@@ -18,9 +19,9 @@ def run(
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
     policy
-        Replaces the scenario's policy.
+        Replaces the scenario's policy. This very object runs, and the result names it.
     progress
         Called now and then with the steps done and their total.
 
@@ -35,7 +36,7 @@ def run(
     >>> round(result.summary["profit"]), len(result.timeseries)
     (75965, 24)
     """
-    return simulate(Inputs(load_scenario(scenario)), policy, progress)
+    return simulate(Inputs(naming_policy(load_scenario(scenario), policy)), policy, progress)
 
 
 def simulate(

@@ -11,6 +11,7 @@ from cosim.results.carbon import carbon_summary
 from cosim.results.result import bill_totals, header
 from cosim.results.totals import end_levels, totals
 from cosim.results.warnings import outcome_warnings
+from cosim.scenario.given_code import shown_name
 from cosim.scenario.inputs import Inputs
 from cosim.simulation.logger import Logger
 from cosim.simulation.round import Parties
@@ -36,7 +37,7 @@ def summary_of(
     summary = {
         **header("run", scenario.name, scenario.currency),
         "seed": scenario.seed,
-        "policy": scenario.plant.policy_name,
+        "policy": shown_name(scenario.plant.policy_name),
         "start": start.isoformat(),
         "end": end.isoformat(),
         **totals(inputs, columns),

@@ -69,7 +69,7 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`. It needs `[finance]`.
+        A path, a bundled example's name, a dict, or a `Scenario`. It needs `[finance]`.
     progress
         Called after each stage with the stages done and their total.
 
@@ -98,7 +98,7 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
     water_plant = whole
     further_warnings = list(lifetime.warnings)
     if scenario.plant.electrolyzer or scenario.plant.hydrogen_tank or scenario.hydrogen:
-        water_only = without_hydrogen(scenario, first_year.summary["policy"])
+        water_only = without_hydrogen(scenario, first_year.scenario.plant.policy_name)
         its_first_year = summarise(Inputs(water_only, files))
         without = Lifetime(water_only, files, its_first_year)
         water_plant = Project(without.operation(), without.assets, finance)

@@ -4,20 +4,22 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.readers.files import Files
-from cosim.readers.request import Reading
+from cosim.readers.files import Files, HeldFile
+from cosim.readers.request import SERIES_FORMAT, Reading
 from cosim.readers.series import read_own_span
 from cosim.results.file_names import FileNames
 from cosim.results.folders import SUMMARY, staged
 from cosim.results.kinds import refuse_other_kind
 from cosim.results.result import bill_table, bill_totals, header, read_summary
 from cosim.results.tables import read_csv, write_csv, write_json
+from cosim.scenario.given import as_written
+from cosim.scenario.given_series import is_array
 from cosim.scenario.paths import with_full_paths
 from cosim.scenario.signal import POWER_PRICE, Signal
 from cosim.scenario.sources import read_signal
@@ -30,6 +32,8 @@ from cosim.tariffs.model import Tariff
 from cosim.tariffs.timeline import Timeline
 from cosim.tariffs.warnings import billing_warnings
 from cosim.timebase import HOUR_S, Floats, Seconds, Series, Window, clock_text, merged, parse_zone
+
+_GivenLoad: TypeAlias = "str | Path | pd.Series[float] | dict[str, Any]"
 
 _BILL_FILE = "bill.csv"
 # The clock of a file whose times have no zone, unless the caller names one.
@@ -99,16 +103,17 @@ class _Load(NamedTuple):
 
 
 def bill(
-    tariff: str | Path, load: str | Path | dict[str, Any], *, timezone: str | None = None
+    tariff: str | Path, load: _GivenLoad, *, timezone: str | datetime.tzinfo | None = None
 ) -> Statement:
-    """Bill a file of net imports, in which exports are negative.
+    """Bill a file or Series of net imports, in which exports are negative.
 
     Parameters
     ----------
     tariff
         A TOML file, a URDB record in JSON, or the name of a bundled tariff.
     load
-        A path, or the keys of a file signal, such as ``{"file": "meter.csv", "unit": "kW"}``.
+        A path; a Series in MW with an index of times; or the keys of such a signal, such as
+        ``{"file": "meter.csv", "unit": "kW"}`` or ``{"series": load, "unit": "kW"}``.
     timezone
         The clock that the tariff's hours and months follow; by default, the one that the file is
         written in.
@@ -130,14 +135,16 @@ def bill(
     files = Files()
     tariff_file = load_tariff(files, with_full_paths(str(tariff), Path.cwd(), "tariff"))
     currency = tariff_file.currency or "USD"
-    metered = _read_load(files, _load_signal(load), tariff_file.tariff, timezone, currency)
+    zone_name = as_written(timezone)
+    signal = _load_signal(load)
+    metered = _read_load(files, signal, tariff_file.tariff, zone_name, currency)
     real_time, real_time_reading = read_signal(
         files, tariff_file.real_time or Signal(value=0.0), POWER_PRICE, metered.window, currency
     )
     billing = _bill_every_month(tariff_file.tariff, metered, real_time)
 
     warnings = [
-        *_load_warnings(metered, timezone),
+        *_load_warnings(metered, zone_name),
         *_real_time_warnings(tariff_file, real_time_reading),
         *_billing_warnings(tariff_file, metered, billing, currency),
     ]
@@ -156,11 +163,13 @@ def bill(
     return Statement(bill_table(billing.bills), summary)
 
 
-def _load_signal(load: str | Path | dict[str, Any]) -> Signal:
-    keys = load if isinstance(load, dict) else {"file": str(load)}
+def _load_signal(load: _GivenLoad) -> Signal:
+    keys = as_written(load if isinstance(load, dict) else {"file": load}, root=Signal)
     signal = validated(Signal, with_full_paths(keys, Path.cwd()), lambda _key: "the load")
     if signal.file is None or signal.noise:
         raise InputError("The load must be a file, without noise. Name its file.")
+    if isinstance(signal.file, HeldFile) and is_array(signal.file):
+        raise InputError("The load has no times. Give a Series with an index of times.")
     return signal
 
 
@@ -175,11 +184,14 @@ def _read_load(
     zone = site_zone or reading.clock
     if zone is None:
         raise InputError(
-            f"{reading.file}: its times have changing offsets. "
+            f"{_load_name(reading)}: its times have changing offsets. "
             "Name the clock that the tariff follows, such as --timezone America/Chicago."
         )
 
     series = reading.series
+    if np.isinf(series.values).any():
+        when = clock_text(series.edges_s[np.isinf(series.values).argmax()], zone)
+        raise InputError(f"{_load_name(reading)} is infinite at {when}. Correct that value.")
     window = Window(int(series.edges_s[0]), int(series.edges_s[-1]), zone)
     changes_s = tariff.changes_s(window)
     edges_s = merged(series.edges_s, changes_s)
@@ -191,6 +203,10 @@ def _read_load(
     rows_subdivide_steps = np.isin(steps_s, series.edges_s).all()
     step_edges_s = merged(steps_s, changes_s) if rows_subdivide_steps else edges_s
     return _Load(reading, window, edges_s, grid_mw, step_edges_s)
+
+
+def _load_name(reading: Reading) -> str:
+    return "the Series" if reading.format == SERIES_FORMAT else reading.file
 
 
 def _bill_every_month(tariff: Tariff, load: _Load, real_time: Series) -> Billing:
@@ -227,7 +243,7 @@ def _load_warnings(load: _Load, timezone: str | None) -> Iterator[str]:
     yield from load.reading.warnings
     if timezone is None and str(load.window.zone) == "UTC":
         yield (
-            f"{load.reading.file} is in UTC, so the tariff's hours and months are too. "
+            f"{_load_name(load.reading)} is in UTC, so the tariff's hours and months are too. "
             "If not, give --timezone."
         )
 

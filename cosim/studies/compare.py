@@ -1,7 +1,7 @@
 """Several scenarios, tariffs or policies, on the same random draws."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +10,11 @@ import pandas as pd
 
 from cosim.errors import InputError, listing
 from cosim.finance.lifetime import Lifetime
+from cosim.policies.threshold import Policy
 from cosim.readers.files import Files
 from cosim.results.result import Result, header
+from cosim.scenario.given import as_written
+from cosim.scenario.given_code import HeldCode
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.schema import Scenario
@@ -71,7 +74,7 @@ def compare(
     scenarios: Source | Sequence[Source],
     *,
     tariffs: Sequence[str | Path] = (),
-    policies: Sequence[str] = (),
+    policies: Sequence[str | type[Policy] | Policy] = (),
     progress: Progress | None = None,
 ) -> Comparison:
     """Run each scenario under each tariff and policy, and rank them by profit.
@@ -79,13 +82,14 @@ def compare(
     Parameters
     ----------
     scenarios
-        One or several: paths, bundled examples' names, or scenarios from `load_scenario`. All run
-        with the first one's seed.
+        One or several: paths, bundled examples' names, dicts, or scenarios from `load_scenario`.
+        All run with the first one's seed.
     tariffs
         Paths or bundled tariffs' names. A lone tariff for a lone scenario is compared with the
         scenario's own terms.
     policies
-        Values for `plant.policy`. Without them, `lookahead` takes the place of `threshold` under
+        Values for `plant.policy`: names, classes, or objects, of which each run gets a copy.
+        Without them, `lookahead` takes the place of `threshold` under
         every tariff if any has a charge that no single row can see.
     progress
         Called after each run with the runs done and their total.
@@ -101,11 +105,12 @@ def compare(
     >>> list(comparison.table["option"])
     ['paper-full', 'paper-ro-pv']
     """
-    sources = [scenarios] if isinstance(scenarios, Source) else scenarios
+    sources = [scenarios] if isinstance(scenarios, str | Path | Scenario | Mapping) else scenarios
     bases = [load_scenario(source) for source in sources]
     if len(tariffs) == 1 and len(bases) == 1:
         tariffs = [_OWN, *tariffs]
-    options = _options(bases, tariffs, policies)
+    references = [as_written(policy, "plant.policy") for policy in policies]
+    options = _options(bases, tariffs, references)
     _check_comparable(bases, options)
 
     # Every file is read before the first run, so that a bad one is refused at once.
@@ -182,7 +187,7 @@ def _options(
             parts = []
             if len(bases) > 1:
                 parts.append(base.name)
-            parts.append(policy)
+            parts.append(policy.rpartition(":")[2] if isinstance(policy, HeldCode) else policy)
             if tariffs:
                 parts.append(Path(tariff).stem if tariff else "own terms")
             name = ", ".join(part for part in parts if part) or base.name

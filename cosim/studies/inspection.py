@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from cosim.dispatch.thresholds import (
 from cosim.errors import InputError, listing
 from cosim.formatting import significant
 from cosim.scenario.fields import Moment
+from cosim.scenario.given import as_written
 from cosim.scenario.inputs import RENEWABLES, Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.renewable_parts import SOLAR_TABLE, WIND_TABLE
@@ -120,7 +121,7 @@ def check(scenario: Source) -> Inspection:
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
 
     Raises
     ------
@@ -147,13 +148,13 @@ def check(scenario: Source) -> Inspection:
     )
 
 
-def thresholds(scenario: Source, at: str | datetime = "0h") -> Thresholds:
+def thresholds(scenario: Source, at: str | datetime | timedelta = "0h") -> Thresholds:
     """Return the threshold policy under the quotes of one moment.
 
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
     at
         A time after the start, such as `"18h"`, or a date and time.
 
@@ -169,7 +170,7 @@ def thresholds(scenario: Source, at: str | datetime = "0h") -> Thresholds:
     ('2019-06-02 12:00', 120.0)
     """
     inputs = Inputs(load_scenario(scenario))
-    time_s = _time_in_run_s(at, inputs.window)
+    time_s = _time_in_run_s(as_written(at), inputs.window)
     situation = situation_at(inputs, time_s)
     plant = without_rising_segments(situation.plant)
     found = find_thresholds(plant, situation.grid, situation.water, situation.hydrogen)

@@ -60,7 +60,7 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
     progress
         Called after each run with the runs done and their total.
 

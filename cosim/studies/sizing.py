@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,7 +89,7 @@ def size(
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`. It needs `[finance]`.
+        A path, a bundled example's name, a dict, or a `Scenario`. It needs `[finance]`.
     vary
         One to four dotted keys, each with its lowest and highest value, or text such as `"0:200"`.
     workers, scheduler
@@ -164,16 +163,14 @@ class _Trials:
         """Try every combination of some values of each key, on the workers."""
         vary = {axis.key: sorted(set(each)) for axis, each in zip(self._axes, values, strict=True)}
         before = len(self.npvs)
-        with TemporaryDirectory() as folder:
-            table = sweep(
-                self._scenario,
-                folder,
-                vary=vary,
-                replicas=1,
-                workers=None if self._address else 1,
-                scheduler=self._address,
-                progress=lambda done, _: self._report(before + done),
-            ).table
+        table = sweep(
+            self._scenario,
+            vary=vary,
+            replicas=1,
+            workers=None if self._address else 1,
+            scheduler=self._address,
+            progress=lambda done, _: self._report(before + done),
+        ).table
         if (table["status"] != "ok").any():
             raise InputError(f"A trial failed: {table['error'][table['status'] != 'ok'].iloc[0]}")
         for row in table.to_dict("records"):

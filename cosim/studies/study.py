@@ -11,12 +11,13 @@ from cosim.results.folders import SUMMARY, folder_name, staged
 from cosim.results.kinds import refuse_other_kind
 from cosim.results.result import Result, check_formats, file_names, read_summary
 from cosim.results.saving import SavedTable, write_tables
+from cosim.results.shown import Shown
 from cosim.results.tables import read_csv, write_json
 from cosim.simulation.model import Progress
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Shown):
     """Several runs side by side.
 
     Attributes

@@ -30,7 +30,7 @@ def filled(column: TimedColumn, series: Series, window: Window, fill: Fill) -> S
         If a missing value lacks a neighbour that the method needs.
     """
     if not isinstance(fill, str):
-        return Series(series.edges_s, np.nan_to_num(series.values, nan=fill))
+        return Series(series.edges_s, np.where(np.isnan(series.values), fill, series.values))
     timeline = column.timeline
     edges_s = series.edges_s
     if fill == "linear" and timeline.step_s < SHORTEST_MONTH_S:

@@ -1,8 +1,10 @@
 """What a sweep will run: its checked grid points, its seeds, and the files that they need."""
 
+import copyreg
 import pickle
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
+from io import BytesIO
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -10,8 +12,10 @@ from typing import Any, NamedTuple
 
 from cosim.errors import InputError
 from cosim.formatting import plural
+from cosim.readers.files import HeldFile
 from cosim.results.file_names import FileNames
 from cosim.results.result import COSIM_VERSION
+from cosim.scenario.given import as_written, held_files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import overridden
 from cosim.scenario.paths import with_changed_paths, with_full_paths
@@ -94,6 +98,8 @@ class SweepDesign:
         Those of them with a value that is no number.
     files
         Every file that a run reads, users' code included.
+    varied_files
+        Each Series or array among the values, as its label names it and as its points read it.
     code
         The users' code that the runs need.
     settings
@@ -108,7 +114,7 @@ class SweepDesign:
         settings = scenario.sweep or SweepSettings()
         self.settings = settings
         self.base = scenario.model_copy(update={"sweep": None})
-        self.replicas = settings.replicas if replicas is None else replicas
+        self.replicas = settings.replicas if replicas is None else as_written(replicas)
         # A path among the values starts from wherever it was written.
         if vary is None:
             vary = settings.vary
@@ -124,6 +130,9 @@ class SweepDesign:
             _check_size(axes, self.replicas)
         except InputError as error:
             raise InputError(f"{scenario.source}: {error}") from None
+        # Kept, so that a class or object among them is found again when a point is unpickled.
+        self._axes = axes
+        self.varied_files = set(held_files(axes))
         self.keys = list(axes)
         self.text_keys = [key for key, values in axes.items() if not all(map(is_number, values))]
         self._labels_by_key = {key: list(map(label, values)) for key, values in axes.items()}
@@ -203,7 +212,10 @@ class SweepDesign:
 
     def _add_point(self, point: int, values: dict[str, Any]) -> None:
         scenario = overridden(self.base, self._overrides(values), self.files)
-        digest = sha256(repr(scenario.model_dump()).encode()).hexdigest()
+        tables = scenario.model_dump()
+        if self.varied_files:
+            self.varied_files.update(held_files(tables))
+        digest = sha256(repr(tables).encode()).hexdigest()
         if digest in self._points_by_hash:
             twin = self._describe(self._points_by_hash[digest])
             raise InputError(
@@ -220,7 +232,7 @@ class SweepDesign:
             self.code.add(scenario)
         except InputError as error:
             raise InputError(f"{scenario.source}: {error}") from None
-        self._pickled_scenarios.append(pickle.dumps(scenario))
+        self._pickled_scenarios.append(_pickled(scenario))
         self._note_outage_warnings(point, scenario)
 
     def _overrides(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -239,6 +251,15 @@ class SweepDesign:
             if warning := outage_start_warning(outage, scenario.time.window):
                 where = f" Those figures are for point {point}." if self.keys else ""
                 self.outage_warnings.setdefault(outage.name, warning + where)
+
+
+def _pickled(scenario: Scenario) -> bytes:
+    """Only a Series' name goes with each point, since the shared files have its bytes."""
+    pickled = BytesIO()
+    pickler = pickle.Pickler(pickled)
+    pickler.dispatch_table = copyreg.dispatch_table | {HeldFile: lambda file: (str, (str(file),))}
+    pickler.dump(scenario)
+    return pickled.getvalue()
 
 
 def _check_keys(keys: Iterable[str]) -> None:

@@ -4,17 +4,20 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from math import isclose
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.results.folders import SUMMARY
-from cosim.results.result import read_summary
+from cosim.results.folders import SUMMARY, staged
+from cosim.results.result import check_formats, read_summary
 from cosim.results.saving import SavedTable, write_tables
+from cosim.results.shown import Shown
 from cosim.results.tables import read_csv, write_json
-from cosim.studies.sweep.journal import TABLE
+from cosim.studies.sweep.design import Run, SweepDesign
+from cosim.studies.sweep.journal import TABLE, Journal
+from cosim.studies.sweep.lock import locked
 from cosim.studies.sweep.statistics import point_table
 
 # The files that each format adds to a sweep's folder.
@@ -23,8 +26,15 @@ FORMAT_FILES = {"parquet": ("sweep.parquet", "points.parquet"), "xlsx": ("sweep.
 _WHOLE_NUMBER_COLUMNS = ("point", "replica", "seed")
 
 
+class Record(NamedTuple):
+    """The design and each run's line, from which a sweep's folder is written."""
+
+    design: SweepDesign
+    lines: dict[Run, str]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Shown):
     """A grid of scenarios, each run with the same seeds. Points and replicas count from 1.
 
     Attributes
@@ -58,10 +68,34 @@ class Sweep:
     table: pd.DataFrame
     points: pd.DataFrame
     summary: dict[str, Any]
+    _record: Record | None = None
 
     def __repr__(self) -> str:
         name = self.summary["name"]
         return f"<Sweep {name!r}: {len(self.points)} points, {len(self.table)} runs>"
+
+    def save(self, folder: str | Path, formats: Collection[str] = ()) -> Path:
+        """Write what `sweep` would have in a folder, whole or not at all, and return the folder.
+
+        Parameters
+        ----------
+        folder
+            Where to write. One that holds another sweep, or another kind of result, is refused.
+        formats
+            May add `parquet` and `xlsx` to the CSV files.
+        """
+        check_formats(formats)
+        if self._record is None:
+            raise InputError("This sweep was opened from a folder. Copy that folder instead.")
+        folder = Path(folder)
+        extra_names = [name for kind in formats for name in FORMAT_FILES[kind]]
+        with locked(folder):
+            journal = Journal(folder, self._record.design, extra_names)
+            journal.lines = self._record.lines
+            with staged(folder) as stage:
+                journal.write_files(stage)
+                self.write_files(stage, formats)
+        return folder
 
     def write_files(self, folder: Path, formats: Collection[str] = ()) -> None:
         """Write the files that the journal does not. `sweep` calls this when the runs are done.

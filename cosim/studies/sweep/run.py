@@ -1,8 +1,9 @@
 """Running a sweep, or what is left of one."""
 
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from cosim.errors import InputError
@@ -13,14 +14,14 @@ from cosim.studies.sweep.design import Run, SweepDesign
 from cosim.studies.sweep.journal import Journal
 from cosim.studies.sweep.lock import locked
 from cosim.studies.sweep.outcome import Outcome, run_once
-from cosim.studies.sweep.result import FORMAT_FILES, Sweep, read_run_table
+from cosim.studies.sweep.result import FORMAT_FILES, Record, Sweep, read_run_table
 from cosim.studies.sweep.statistics import point_table
 from cosim.studies.sweep.summary import sweep_summary
 
 
 def sweep(
     scenario: Source,
-    folder: str | Path,
+    folder: str | Path | None = None,
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
     replicas: int | None = None,
@@ -36,9 +37,9 @@ def sweep(
     Parameters
     ----------
     scenario
-        A path, a bundled example's name, or a scenario from `load_scenario`.
+        A path, a bundled example's name, a dict, or a `Scenario`.
     folder
-        Where each run is saved as it ends.
+        Where each run is saved as it ends. Without one, nothing is kept until `Sweep.save`.
     vary
         Dotted keys, each with a list or with text such as `"0.4:0.8:0.1"`. It replaces that of the
         scenario's `[sweep]` table.
@@ -61,21 +62,19 @@ def sweep(
 
     Examples
     --------
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     prices = sweep("paper-full", folder, vary={"water.price": "0.4:0.8:0.2"}, workers=1)
+    >>> prices = sweep("paper-full", vary={"water.price": "0.4:0.8:0.2"}, workers=1)
     >>> prices.points["water.price"].tolist(), prices.summary["best_point"]
     ([0.4, 0.6, 0.8], 3)
     """
     check_formats(formats)
     check_workers(workers, scheduler)
     design = SweepDesign(load_scenario(scenario), vary, replicas)
-    folder = Path(folder)
     extra_names = [name for kind in formats for name in FORMAT_FILES[kind]]
     report = progress or _report_nothing
 
-    with locked(folder):
-        journal = Journal(folder, design, extra_names)
+    place = TemporaryDirectory() if folder is None else nullcontext(str(folder))
+    with place as name, locked(Path(name)):
+        journal = Journal(Path(name), design, extra_names)
         runs = design.runs
         missing = [run for run in runs if run not in journal.lines]
         report(len(journal.lines), len(runs))
@@ -86,7 +85,7 @@ def sweep(
                     journal.begin()
                 journal.add(run, outcome)
                 report(len(journal.lines), len(runs))
-        return _finish(design, journal, folder, formats)
+        return _finish(design, journal, Path(name), formats)
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:
@@ -145,6 +144,8 @@ def _finish(design: SweepDesign, journal: Journal, folder: Path, formats: Collec
         if (table["status"] == "failed").all():
             raise InputError(f"Every run failed. The first: {table['error'].iloc[0]}")
         points = point_table(table, design.keys)
-        result = Sweep(table, points, sweep_summary(design, table, points))
+        result = Sweep(
+            table, points, sweep_summary(design, table, points), Record(design, journal.lines)
+        )
         result.write_files(stage, formats)
     return result

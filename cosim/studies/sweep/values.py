@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from cosim.errors import InputError
+from cosim.scenario.given import varied_value
 from cosim.scenario.loading import parse_value
 
 MAX_POINTS = 10_000
@@ -60,8 +60,12 @@ def values_of(key: str, given: Iterable[Any]) -> list[Any]:
         raise InputError(
             f"{key} must vary over a list, not {given!r}. Put its values in square brackets."
         )
+    elif _is_time_series(given):
+        raise InputError(
+            f"{key} must vary over a list. To use a Series as one value, put it in square brackets."
+        )
     # A range may be vast, so no more is taken from it than it takes to refuse it.
-    values = [_plain(value) for value in islice(given, MAX_POINTS + 1)]
+    values = [varied_value(value, key) for value in islice(given, MAX_POINTS + 1)]
     if not values or any(value is None for value in values):
         raise InputError(
             f"{key} lacks a value. Give it a list such as 1,2,3 or a range such as 1:3:0.5."
@@ -98,8 +102,14 @@ def label(value: Any) -> str:
     ('6h', '{ daily = [3, 4] }')
     """
     if isinstance(value, str) and value.isprintable():
-        return value
+        return str(value)
     return _toml(value)
+
+
+def _is_time_series(given: object) -> bool:
+    if isinstance(given, pd.Series):
+        return isinstance(given.index, pd.DatetimeIndex | pd.PeriodIndex)
+    return isinstance(given, pd.DataFrame)
 
 
 def _toml(value: Any) -> str:
@@ -117,12 +127,6 @@ def _toml(value: Any) -> str:
 
 def _toml_key(key: str) -> str:
     return key if _BARE_TOML_KEY.fullmatch(key) else _toml(key)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray):
-        return value.tolist()
-    return str(value) if isinstance(value, Path) else value
 
 
 def _values_in_text(key: str, text: str) -> Iterator[Any]:
