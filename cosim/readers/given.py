@@ -119,6 +119,7 @@ def of_a_series(message: str) -> str:
     """
     message = message.replace("empty such cells", "make such values NaN")
     message = message.replace("empty the value", "drop the value")
+    message = message.replace("Choose another column", "Give another Series")
     return re.sub(r"\bfile\b", "Series", message)
 
 

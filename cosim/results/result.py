@@ -26,7 +26,7 @@ from cosim.results.shown import Shown
 from cosim.results.tables import read_csv, write_json
 from cosim.scenario.given import held_files
 from cosim.scenario.loading import scenario_text
-from cosim.scenario.paths import absolute_path, relative_path, with_changed_paths
+from cosim.scenario.paths import absolute_path, relative_path, with_changed_paths, with_saved_series
 from cosim.scenario.schema import Scenario
 from cosim.scenario.toml_file import read_toml, validated
 from cosim.tariffs.billing import Bill
@@ -330,6 +330,8 @@ def _amounts_by_row(rows: pd.DataFrame) -> "dict[str, pd.Series[float]]":
 def _read_scenario(folder: Path) -> Scenario:
     path = str(folder / SCENARIO)
     tables = with_changed_paths(read_toml(Files(), path), partial(absolute_path, folder))
+    if "sweep" in tables:
+        tables["sweep"] = with_saved_series(tables["sweep"], folder)
     scenario = validated(Scenario, tables, lambda _: path)
     scenario.set_origin(path)
     return scenario

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cosim.errors import InputError
 from cosim.policies.threshold import Policy
 from cosim.readers.files import HeldFile
 from cosim.scenario.fields import Table
@@ -50,15 +51,38 @@ def as_written(value: Any, key: str = "", root: type[Table] = Scenario) -> Any:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, Mapping):
-        entries = (_written_entry(_joined(key, name), each, root) for name, each in value.items())
-        return {dotted.removeprefix(_joined(key, "")): each for dotted, each in entries}
+        return _written_table(value, key, root)
     if isinstance(value, (*_COLUMNS, pd.DataFrame)) and _holds_signal(root, key):
         return series_file(value, key or "the load")
-    if isinstance(value, _COLUMNS):
+    # A list would drop the times, so such a Series is left for the schema to refuse.
+    if isinstance(value, _COLUMNS) and not has_times(value):
         return [as_written(each, f"{key}.{number}", root) for number, each in enumerate(value, 1)]
     if isinstance(value, type | Policy) and key.endswith(("policy", "agent")):
         return code_reference(value, key)
     return _single_value(value)
+
+
+def has_times(value: object) -> bool:
+    """Return whether a value is a Series with an index of times.
+
+    Parameters
+    ----------
+    value
+        Anything that a user gave.
+    """
+    index = value.index if isinstance(value, pd.Series) else None
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def _written_table(table: Mapping[Any, Any], key: str, root: type[Table]) -> dict[str, Any]:
+    written = {}
+    for given_name, given in table.items():
+        dotted, value = _written_entry(_joined(key, given_name), given, root)
+        name = dotted.removeprefix(_joined(key, ""))
+        if name in written:
+            raise InputError(f"{dotted} has two sources, a Series and another. Give one.")
+        written[name] = value
+    return written
 
 
 def _written_entry(key: str, value: Any, root: type[Table]) -> tuple[str, Any]:
@@ -69,7 +93,7 @@ def _written_entry(key: str, value: Any, root: type[Table]) -> tuple[str, Any]:
         written = as_written(value, parent, root)
         return (_joined(parent, "file") if isinstance(written, HeldFile) else key), written
     _, in_vary, varied_key = key.partition("sweep.vary.")
-    if in_vary and isinstance(value, _COLUMNS):
+    if in_vary and isinstance(value, _COLUMNS) and not has_times(value):
         return key, [varied_value(each, varied_key) for each in value]
     return key, as_written(value, key, root)
 

@@ -12,7 +12,6 @@ from weakref import WeakValueDictionary
 from cosim.errors import PLUGIN_PREFIX, InputError
 from cosim.policies.threshold import Policy
 from cosim.scenario.fields import HeldText
-from cosim.scenario.paths import with_full_paths
 
 # Begins the module's part of a reference that no other process can load.
 UNSAVED = "<python"
@@ -75,8 +74,7 @@ def code_reference(given: Any, key: str) -> str:
             "Give its class, or define __deepcopy__."
         ) from None
     if _can_be_imported(kind) and (given is kind or _is_as_new(target)):
-        reference = with_full_paths(f"{kind.__module__}:{kind.__name__}", Path.cwd(), "policy")
-        return HeldCode(reference, target, pickled=None)
+        return HeldCode(_importing(kind), target, pickled=None)
     pickled = _pickled_with_code(target)
     # The tag tells two objects of a class apart, in a sweep's grid and when it is resumed.
     tag = sha256(pickled or uuid4().bytes).hexdigest()[:_TAG_DIGITS]
@@ -111,6 +109,13 @@ def _can_be_imported(kind: type) -> bool:
         return False
     module = sys.modules.get(kind.__module__)
     return hasattr(module, "__file__") and getattr(module, kind.__name__, None) is kind
+
+
+def _importing(kind: type) -> str:
+    """A module in the working folder is named by its path, so that it is found from any other."""
+    path = Path(str(sys.modules[kind.__module__].__file__)).resolve()
+    is_here = path == Path(f"{kind.__module__}.py").resolve()
+    return f"{path if is_here else kind.__module__}:{kind.__name__}"
 
 
 def _is_as_new(policy: object) -> bool:

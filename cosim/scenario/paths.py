@@ -50,6 +50,8 @@ def with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
     """
     if isinstance(value, dict) and key not in _TABLES_AS_WRITTEN:
         return {name: with_full_paths(each, folder, name) for name, each in value.items()}
+    if key == "vary":
+        return with_saved_series(value, folder)
     if isinstance(value, list):
         return [with_full_paths(each, folder) for each in value]
     if not isinstance(value, str) or isinstance(value, HeldFile | HeldText):
@@ -62,6 +64,25 @@ def with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
         return _full_tariff(folder, value)
     if key in ("policy", "agent") and ":" in value:
         return _full_plugin(folder, value)
+    return value
+
+
+def with_saved_series(value: Any, folder: Path) -> Any:
+    """Return a value with each Series that it names, and that a folder holds, taken into memory.
+
+    Parameters
+    ----------
+    value
+        A table, a list or a single value. Other paths stay as they are written.
+    folder
+        Where a result was saved.
+    """
+    if isinstance(value, dict):
+        return {name: with_saved_series(each, folder) for name, each in value.items()}
+    if isinstance(value, list):
+        return [with_saved_series(each, folder) for each in value]
+    if type(value) is str and isinstance(held := held_if_saved(str(folder / value)), HeldFile):
+        return held
     return value
 
 

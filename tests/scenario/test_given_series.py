@@ -106,6 +106,7 @@ def test_it_is_copied_when_given():
         (VALUES[:23], "23 values, but the run has 24 steps"),
         (VALUES.reshape(2, 12), "one dimension"),
         ([], "no values"),
+        ({"daily": PRICES}, "daily must be a list"),
     ],
 )
 def test_faults_name_the_key_and_no_file(given, message):
@@ -185,6 +186,14 @@ def test_a_sweep_varies_series_and_is_saved_later(tmp_path):
         swept.save(expected[0].save(tmp_path / "run"))
     with pytest.raises(InputError, match="square brackets"):
         cosim.sweep(base, vary={KEY: PRICES})
+
+
+def test_a_saved_run_keeps_the_series_of_its_sweep_table(tmp_path):
+    loaded = cosim.load_scenario(scenario(100), {"sweep.vary": {KEY: [PRICES, VALUES * 2]}})
+    cosim.load_result(cosim.run(loaded).save(tmp_path)).save(tmp_path)
+    cosim.run(tmp_path / "scenario.toml").save(tmp_path)
+    again = cosim.sweep(tmp_path / "scenario.toml", workers=1)
+    assert again.table.equals(cosim.sweep(loaded, workers=1).table)
 
 
 def test_a_model_takes_a_series():

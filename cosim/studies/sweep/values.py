@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.scenario.given import varied_value
+from cosim.scenario.given import has_times, varied_value
 from cosim.scenario.loading import parse_value
 
 MAX_POINTS = 10_000
@@ -60,7 +60,7 @@ def values_of(key: str, given: Iterable[Any]) -> list[Any]:
         raise InputError(
             f"{key} must vary over a list, not {given!r}. Put its values in square brackets."
         )
-    elif _is_time_series(given):
+    elif has_times(given) or isinstance(given, pd.DataFrame):
         raise InputError(
             f"{key} must vary over a list. To use a Series as one value, put it in square brackets."
         )
@@ -104,12 +104,6 @@ def label(value: Any) -> str:
     if isinstance(value, str) and value.isprintable():
         return str(value)
     return _toml(value)
-
-
-def _is_time_series(given: object) -> bool:
-    if isinstance(given, pd.Series):
-        return isinstance(given.index, pd.DatetimeIndex | pd.PeriodIndex)
-    return isinstance(given, pd.DataFrame)
 
 
 def _toml(value: Any) -> str:
