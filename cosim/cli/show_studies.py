@@ -23,7 +23,7 @@ from cosim.report.labels import (
 if TYPE_CHECKING:
     from cosim import Comparison, ShockStudy
 
-_NOT_ADAPTING = "not adapting"
+_NOT_ADAPTING = "without adapting"
 
 
 class _Row(NamedTuple):
