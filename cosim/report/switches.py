@@ -20,7 +20,7 @@ from cosim.report.grid import (
     value_with_unit,
     varied_keys,
 )
-from cosim.report.keys import capitalised, key_name
+from cosim.report.keys import key_name
 from cosim.report.risk import amounts_short
 from cosim.report.words import SMALLEST_SHOWN, quoted
 from cosim.results.totals import LEAST_SHORTFALL
@@ -29,6 +29,12 @@ from cosim.studies.sweep.statistics import mean_interval
 
 # A load comes first at a point if it has priority for more than this share of the hours.
 MAJORITY = 0.5
+STANDINGS = {
+    "below": "below the switch",
+    "above": "above the switch",
+    "between": "too near the switch to call",
+    "outside": "outside the range tried",
+}
 
 
 class Switch(NamedTuple):
@@ -89,23 +95,16 @@ def switch_sentence(sweep: Sweep, switch: Switch) -> str:
         One of its `switches`.
     """
     key = switch.key
-    low = value_text(switch.low)
     high = value_with_unit(sweep, key, switch.high)
-    held = f"with {point_text(sweep, switch.held, list(switch.held))}, " if switch.held else ""
-    sentence = capitalised(
-        f"{held}the answer switches as {key_name(key).words} goes from {low} to {high}: "
-        f"at {low} {switch.below}, and at {value_text(switch.high)} {switch.above}."
+    held = f", with {point_text(sweep, switch.held, list(switch.held))}" if switch.held else ""
+    sentence = (
+        f"The answer switches between {key_name(key).words} {value_text(switch.low)} and "
+        f"{high}{held}. Below that {switch.below}; above it {switch.above}."
     )
     if not switch.stands:
         return sentence
     own = value_with_unit(sweep, key, own_values(sweep)[key])
-    where = {
-        "below": f"where {switch.below}",
-        "above": f"where {switch.above}",
-        "between": "inside that gap: finer steps would tell on which side",
-        "outside": "outside the range tried",
-    }
-    return f"{sentence} This plant stands at {own}, {where[switch.stands]}."
+    return f"{sentence} This plant, at {own}, is {STANDINGS[switch.stands]}."
 
 
 def _questions(sweep: Sweep) -> Iterator[tuple["pd.Series[Any]", str]]:

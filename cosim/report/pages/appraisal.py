@@ -48,11 +48,13 @@ def appraisal_page(appraisal: Appraisal) -> Page:
     first_year = appraisal.runs[FIRST_YEAR]
     scenario = first_year.scenario
     is_sizing = isinstance(appraisal, Sizing)
+    question = "which sizes pay best?" if is_sizing else "does it pay?"
+    period = period_and_policy(first_year)
     answer = [*_best_sizes(appraisal), _verdict(appraisal), *_shortages(first_year.summary)]
     return Page(
         kind="Sizing" if is_sizing else "Appraisal",
-        title=f"{plant_in_words(scenario)}: {'which sizes pay best' if is_sizing else 'does it pay'}?",
-        subtitle=f"{quoted(summary['name'])}: {years}, from a run of {period_and_policy(first_year)}",
+        title=f"{plant_in_words(scenario)}: {question}",
+        subtitle=f"{quoted(summary['name'])}: {years}, from a run of {period}",
         description=scenario.description or "",
         plant=plant_sizes(scenario),
         answer=answer,

@@ -1,13 +1,14 @@
 """The first screen of a comparison: which option is best, by how much, and why."""
 
 from collections.abc import Iterator
+from math import isnan
 from typing import Any
 
 from cosim.formatting import number
 from cosim.market.goods import GOODS
 from cosim.report.keys import capitalised
 from cosim.report.pages.blocks import Table, Tile
-from cosim.report.pages.opening import plant_in_words, policy_in_words
+from cosim.report.pages.opening import plant_in_words, plant_sizes, policy_in_words
 from cosim.report.pages.studies import (
     changes_between,
     largest_effects,
@@ -17,7 +18,7 @@ from cosim.report.pages.studies import (
 )
 from cosim.report.pages.tariffs import mean_price_paid, rates_in_brief
 from cosim.report.risk import amounts_short
-from cosim.report.words import amount, counted, joined, quoted
+from cosim.report.words import SMALLEST_SHOWN, amount, counted, joined, quoted
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.compare import Comparison
 
@@ -50,14 +51,27 @@ class ComparisonStory:
         self._currency: str = study.summary["currency"]
         self._figure = "npv" if study.summary.get("ranked_by") == "npv" else "profit"
         self._options: list[_Option] = study.table.to_dict("records")
-        self._best = self._options[0]
-        self._tied = [option for option in self._options if not self._lead_over(option)]
-        self._next = next((option for option in self._options if self._lead_over(option)), None)
         self.noun = _what_differs(study)
+        yardsticks = [
+            option
+            for option in self._options
+            if study.runs[option["option"]].summary["policy"] == "foresight"
+        ]
+        self._yardstick = yardsticks[0] if yardsticks else None
+        # Nobody can choose foresight, so it competes only where there would be no contest.
+        self._rivals = [option for option in self._options if option not in yardsticks]
+        if len(self._rivals) < 2:
+            self._rivals = self._options
+        self._best = self._rivals[0]
+        self._tied = [option for option in self._rivals if not self._lead_over(option)]
+        self._next = next((option for option in self._rivals if self._lead_over(option)), None)
 
     def answer(self) -> list[str]:
         """Return who goes short, the winner with its lead, and for tariffs the bills."""
-        return [*self._shortages(), self._verdict(), *self._bill_sentence()]
+        verdict = self._verdict()
+        if self._leaves_out_yardstick:
+            verdict = f"of those that an operator can follow, {verdict}"
+        return [*self._shortages(), capitalised(verdict), *self._bill_sentence()]
 
     def findings(self) -> list[str]:
         """Return why the winner wins."""
@@ -70,11 +84,14 @@ class ComparisonStory:
             if volumes := volume_changes(self._best, self._next):
                 findings.append(f"With {best}, the plant {volumes}.")
             findings += self._split()
-        if any(run.summary["policy"] == "foresight" for run in self._study.runs.values()):
+        if self._yardstick:
             findings.append(
-                "“foresight” knows the whole run in advance: it is a yardstick, which no operator "
-                "can follow."
+                f"{quoted(self._yardstick['option'])} knows the whole run in advance: it is a "
+                "yardstick, which no operator can follow."
             )
+        sizes = {tuple(plant_sizes(run.scenario)) for run in self._study.runs.values()}
+        if len(sizes) > 1 and self._figure == "profit":
+            findings.append("Profit leaves out what each plant costs to build.")
         return findings
 
     def tiles(self) -> list[Tile]:
@@ -82,6 +99,8 @@ class ComparisonStory:
         best = self._best
         is_npv = self._figure == "npv"
         label = "Highest NPV (net present value)" if is_npv else "Most profitable"
+        if self._leaves_out_yardstick:
+            label += " in practice"
         value = best[self._figure]
         tiles = [
             Tile(f"{label} (tied)" if len(self._tied) > 1 else label, best["option"]),
@@ -108,13 +127,15 @@ class ComparisonStory:
             columns = {
                 "Tariff": names,
                 "Rates": [rates_in_brief(study, name) for name in names],
-                "Mean price paid per MWh": [number(price, 2) for price in prices],
+                "Mean price paid": [
+                    "None bought" if isnan(price) else number(price, 2) for price in prices
+                ],
                 "Electricity, net": [
                     number(-option["electricity_cost"], self._digits, signed=True)
                     for option in options
                 ],
             }
-            notes.append("The mean price is all charges over the MWh bought. Minus lowers profit.")
+            notes.append("The mean price is per MWh bought, with all charges. Minus lowers profit.")
         else:
             columns = {"Option": names, "What it is": [self._in_words(name) for name in names]}
             if len(set(columns["What it is"])) == 1:
@@ -132,6 +153,10 @@ class ComparisonStory:
         rows = list(zip(*columns.values(), strict=True))
         title = f"Side by side, best first, {self._currency}"
         return Table(title, list(columns), rows, " ".join(notes), text_columns)
+
+    @property
+    def _leaves_out_yardstick(self) -> bool:
+        return len(self._rivals) < len(self._options)
 
     def _in_words(self, name: str) -> str:
         run = self._study.runs[name]
@@ -168,7 +193,7 @@ class ComparisonStory:
         quantity = "net present value" if self._figure == "npv" else "profit"
         if self._next is None:
             return (
-                f"It makes no difference: all give a {quantity} of "
+                f"it makes no difference: all give a {quantity} of "
                 f"{self._money(self._best[self._figure])}."
             )
         if len(self._tied) > _MOST_NAMED:
@@ -180,7 +205,7 @@ class ComparisonStory:
         lead = self._lead_over(self._next)
         share = share_of_profit(lead, self._next[self._figure])
         rival = quoted(self._next["option"])
-        if len(self._options) > len(self._tied) + 1:
+        if len(self._rivals) > len(self._tied) + 1:
             rival = f"the next, {rival}"
         return f"{winner}, with {self._money(lead)}{share} more {quantity} than {rival}."
 
@@ -191,16 +216,9 @@ class ComparisonStory:
         cheapest = min(self._options, key=lambda option: option["electricity_cost"])
         excess = round(self._best["electricity_cost"] - cheapest["electricity_cost"], self._digits)
         if excess:
-            reason = "the plant earns less on the rest"
-            if any(
-                cheapest[key] < self._best[key] for key in ("water_revenue", "hydrogen_revenue")
-            ):
-                reason = "the plant then sells less"
-            if cheapest in self._tied:
-                reason = "the plant earns no more"
             yield (
                 f"The electricity bill is {self._money(excess)} lower with "
-                f"{quoted(cheapest['option'])}, but {reason}."
+                f"{quoted(cheapest['option'])}{self._why_not(cheapest)}."
             )
             return
         saving = round(self._next["electricity_cost"] - cheapest["electricity_cost"], self._digits)
@@ -209,6 +227,18 @@ class ComparisonStory:
                 f"{quoted(self._best['option'])} is also the cheapest: its electricity bill is "
                 f"{self._money(saving)} lower than with {quoted(self._next['option'])}."
             )
+
+    def _why_not(self, cheapest: _Option) -> str:
+        """Say what offsets the lowest bill."""
+        best = self._best
+        sales = [good.revenue_account for good in GOODS]
+        lost_sales = sum(best[account] - cheapest[account] for account in sales)
+        if round(lost_sales, self._digits) <= 0:
+            return ", but the plant's other costs are higher"
+        if cheapest["import_mwh"] < best["import_mwh"] - SMALLEST_SHOWN:
+            power = "no" if cheapest["import_mwh"] < SMALLEST_SHOWN else "less"
+            return f", but there the plant buys {power} power and its sales are lower"
+        return ", but there the plant's sales are lower"
 
     def _split(self) -> Iterator[str]:
         """Part a tariff's gain over the first one given into its prices and adapting to them."""

@@ -42,6 +42,7 @@ class RiskAtPoint:
         self._digits = digits
         self._currency: str = sweep.summary["currency"]
         self._noun = run_noun(sweep)
+        self._of_each = " for each case" if len(sweep.points) > 1 else ""
         self._risk: Risk = risk_at(sweep, int(point["point"]))
 
     @property
@@ -91,8 +92,9 @@ class RiskAtPoint:
         """Yield a caution if there are too few runs to tell a bad one."""
         if self.has_spread and self._risk.runs < _FEWEST_RUNS_FOR_TAIL:
             yield (
-                f"Only {counted(self._risk.runs, self._noun)} were simulated, too few to tell the "
-                f"worst in twenty. A bad {self._noun} may be much worse than shown."
+                f"Only {counted(self._risk.runs, self._noun)} were simulated{self._of_each}, too "
+                f"few to tell the worst in twenty. "
+                f"A bad {self._noun} may be much worse than shown."
             )
 
     def tiles(self) -> Iterator[Tile]:

@@ -67,8 +67,12 @@ class ShockStory:
     def answer(self) -> list[str]:
         """Return who went short, then what became of profit, then what adapting was worth."""
         shortages = [sentence for good in GOODS for sentence in self._shortages(good)]
-        money = [self._profit_sentence(), *self._adapting_sentence()]
-        return [*shortages, *money] if shortages else [*money, "No customer went short."]
+        profit = self._profit_sentence()
+        if not shortages:
+            return [capitalised(profit), *self._adapting_sentence(), "No customer went short."]
+        if round(self._study.summary["profit_change"], self._digits) > 0:
+            profit = f"even so, {profit}"
+        return [*shortages, capitalised(profit), *self._adapting_sentence()]
 
     def findings(self) -> list[str]:
         """Return why profit changed, how the plant adapted, and how events combine."""
@@ -78,6 +82,8 @@ class ShockStory:
             findings.append(f"With {self.events}, the plant {effects}.")
         if volumes := volume_changes(self._cases["shocked"], self._cases["held"]):
             findings.append(f"By adapting, it {volumes}.")
+        elif round(self._study.summary["redispatch_value"], self._digits):
+            findings.append("Adapting changes when things run, not how much is delivered in all.")
         return [*findings, *self._joint_sentence(), *self._recoveries()]
 
     def shortage_tiles(self) -> Iterator[Tile]:
@@ -151,7 +157,7 @@ class ShockStory:
     def _profit_sentence(self) -> str:
         summary = self._study.summary
         change = round(summary["profit_change"], self._digits)
-        subject = "Together, the events" if len(self._shocks) > 1 else "The event"
+        subject = "the events together" if len(self._shocks) > 1 else "the event"
         if not change:
             return f"{subject} left profit unchanged."
         size = self._money(abs(change)) + share_of_profit(change, summary["baseline_profit"])
@@ -210,7 +216,7 @@ class ShockStory:
             when = days_between(spans["time"].iloc[0], spans["end"].iloc[0])
             if spans["hours"].iloc[0] < _HOURS_PER_DAY:
                 when = f"{duration(spans['hours'].iloc[0])}, {when}"
-        return f"{isolated(capitalised(shock.name))}: {_targets(shock)} {effect}, {when}"
+        return f"{isolated(capitalised(shock.name))}: {_targets(shock)} {effect} ({when})"
 
     def _spans(self) -> pd.DataFrame:
         """Return each occurrence of a shock with its end, in order of time."""

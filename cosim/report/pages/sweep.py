@@ -34,8 +34,9 @@ from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import files_read
 from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.risk import RiskAtPoint, what_was_random
-from cosim.report.pages.sweep_answer import grid_sentences, grid_tiles, inputs_table, switch_tables
+from cosim.report.pages.sweep_answer import grid_sentences, grid_tiles, inputs_table, switch_table
 from cosim.report.risk import risk_at, run_lengths_h, run_noun
+from cosim.report.switches import switches
 from cosim.report.words import (
     amount,
     counted,
@@ -74,10 +75,13 @@ def sweep_page(sweep: Sweep) -> Page:
     risk = RiskAtPoint(sweep, focus, digits)
     table: Table | None
     if keys:
-        answer, findings = grid_sentences(sweep, digits)
+        found = switches(sweep)
+        answer, findings = grid_sentences(sweep, found, digits)
         findings += what_was_random(sweep)
+        if risk.has_spread:
+            findings.append(" ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer()]))
         tiles = list(grid_tiles(sweep, digits))
-        table = inputs_table(sweep)
+        table = switch_table(sweep, found) if len(found) > 1 else inputs_table(sweep)
     else:
         answer = list(risk.answer())
         findings = [*what_was_random(sweep), *risk.findings()]
@@ -170,7 +174,6 @@ def _grid_section(sweep: Sweep, digits: int) -> Iterator[Block]:
     for count, key in enumerate(curve_keys, start=1):
         name = "profit-curve" if count == 1 else f"profit-curve-{count}"
         yield Picture(name, figures.profit_curve(sweep, key))
-    yield from switch_tables(sweep)
 
     has_differences = sweep.summary["replicas"] > 1 and sweep.points["profit_change"].notna().any()
     if has_differences and len(sweep.points) <= _MOST_DIFFERENCES_DRAWN:
@@ -247,11 +250,10 @@ def _risk_section(sweep: Sweep, focus: Point, risk: RiskAtPoint, digits: int) ->
     if sweep.summary["replicas"] == 1:
         return
     keys = varied_keys(sweep)
-    if keys:
-        yield " ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer(), *risk.findings()])
     if risk.has_spread:
         figure = figures.profit_distribution(sweep, int(focus["point"]))
-        yield Picture("profit-distribution", figure, title="How often each profit came up")
+        caption = " ".join(risk.findings()) if keys else ""
+        yield Picture("profit-distribution", figure, "How often each profit came up", caption)
     if keys:
         yield _spread_table(sweep, digits)
     if sweep.points[["water_shortfall_chance", "water_unmet_chance"]].any(axis=None):

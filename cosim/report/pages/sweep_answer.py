@@ -1,6 +1,7 @@
 """The first screen of a sweep that varies keys: where the answer switches, and where it is best."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -15,38 +16,35 @@ from cosim.report.grid import (
     value_with_unit,
     varied_keys,
 )
-from cosim.report.keys import key_name
+from cosim.report.keys import capitalised, key_name
 from cosim.report.pages.blocks import Table, Tile
 from cosim.report.risk import amounts_short
-from cosim.report.switches import leader, switch_sentence, switches, values_around
+from cosim.report.switches import STANDINGS, Switch, leader, switch_sentence, values_around
 from cosim.report.words import SMALLEST_SHOWN, counted, isolated, joined, shortened
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.sweep.result import Sweep
 
-_MOST_SWITCHES_TOLD = 3
+_MOST_SWITCHES_LISTED = 12
 _MOST_TEXTS_LISTED = 4
 
 
-def grid_sentences(sweep: Sweep, digits: int) -> tuple[list[str], list[str]]:
+def grid_sentences(sweep: Sweep, found: list[Switch], digits: int) -> tuple[list[str], list[str]]:
     """Return the answer, and the further findings.
 
     Parameters
     ----------
     sweep
         A finished sweep that varies a key.
+    found
+        Its `switches`.
     digits
         How many decimals money has.
     """
-    found = switches(sweep)
-    told = [switch_sentence(sweep, switch) for switch in found[:_MOST_SWITCHES_TOLD]]
     shortages = list(_shortages(sweep))
     best = _best_sentence(sweep, digits)
     own = list(_own_sentence(sweep, digits))
-    if told:
-        first, *further = told
-        if len(found) > len(told):
-            further.append("The other switches are listed below.")
-        return [*shortages, first], [*further, *own, best]
+    if found:
+        return [*shortages, switch_sentence(sweep, found[0])], [*own, best]
     has_scale = any(key not in sweep.summary["text_keys"] for key in varied_keys(sweep))
     no_switch = [_no_switch_sentence(sweep)] if has_scale else []
     return [*shortages, *no_switch, best, *own], []
@@ -185,25 +183,33 @@ def inputs_table(sweep: Sweep) -> Table:
     return Table("What was varied", header, rows, text_columns=(0, 1))
 
 
-def switch_tables(sweep: Sweep) -> Iterator[Table]:
-    """Yield a table of all switches, if the first screen cannot tell them all.
+def switch_table(sweep: Sweep, found: list[Switch]) -> Table:
+    """Return a row for each switch, with the scenario's own value.
 
     Parameters
     ----------
     sweep
         A finished sweep.
+    found
+        Its `switches`.
     """
-    found = switches(sweep)
-    if len(found) <= _MOST_SWITCHES_TOLD:
-        return
-    rows = [
-        [
-            key_label(sweep, switch.key),
-            f"At {value_text(switch.low)}, {switch.below}",
-            f"At {value_text(switch.high)}, {switch.above}",
-            point_text(sweep, switch.held, list(switch.held)) or DASH,
-        ]
-        for switch in found
-    ]
-    header = ["Input", "From", "To", "With"]
-    yield Table("Every switch", header, rows, text_columns=range(len(header)))
+    own = own_values(sweep)
+    rows = []
+    held: dict[str, Any] = {}
+    for switch in found[:_MOST_SWITCHES_LISTED]:
+        key = switch.key
+        gap = f"{value_text(switch.low)} to {value_with_unit(sweep, key, switch.high)}"
+        standing = f"{value_text(own[key])}: {STANDINGS[switch.stands]}" if switch.stands else DASH
+        change = f"Below, {switch.below}. Above, {switch.above}."
+        rows.append([f"{capitalised(key_name(key).words)} {gap}", change, standing])
+        held |= switch.held
+    notes = []
+    if held:
+        notes.append(f"One input changes at a time, from {point_text(sweep, held, list(held))}.")
+    if len(found) > len(rows):
+        notes.append(f"The first {len(rows)} of {len(found):,} switches.")
+    header = ["Somewhere in", "What changes", "This plant"]
+    if not any(switch.stands for switch in found):
+        header.pop()
+        rows = [row[:-1] for row in rows]
+    return Table("Where the answer switches", header, rows, " ".join(notes), range(len(header)))

@@ -63,7 +63,7 @@ def rates_in_brief(study: Comparison, option: str) -> str:
         prices = [price for rate in rates for price in rate["prices"]]
         parts.append(f"peak charges {_spread(prices)} per {unit}")
     if fixed := _recurring(terms["fixed"]):
-        parts.append(fixed)
+        parts.append(f"fixed {fixed}")
     if terms["export_rule"] == "net_metering":
         parts.append("exports cancel imports")
     return capitalised("; ".join(parts))

@@ -50,8 +50,8 @@ class Sweep:
     summary
         `kind` (`sweep`), `name`, `currency`, `seed`, `keys` (the varied keys, perhaps none),
         `text_keys` (those whose columns hold text; the others hold floats), `replicas`, `points`,
-        `runs`, `failed`, `profit_mean` (over all runs), `best_point` (by mean profit), `random` (the
-        inputs that differ between replicas), `scenario` (as TOML, before any key is varied),
+        `runs`, `failed`, `profit_mean` (over all runs), `best_point` (by mean profit), `random`
+        (the inputs that differ between replicas), `scenario` (as TOML, before any key is varied),
         `files` and `warnings`.
     """
 

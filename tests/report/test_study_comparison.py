@@ -1,0 +1,97 @@
+"""What the pages of a comparison and of an appraisal say."""
+
+from datetime import datetime
+
+import pytest
+
+import cosim
+from cosim.report.pages.appraisal import appraisal_page
+from cosim.report.pages.comparison import comparison_page
+from tests.helpers import write
+from tests.report.study_plants import plant, said, tables
+
+
+def flat(folder, price, more=""):
+    return write(folder, f"flat-{price}.toml", f"{more}\n[[energy]]\nprice = {price}\nsell = 1")
+
+
+def test_the_cheapest_tariff_has_its_lead_and_its_mean_price(tmp_path):
+    # A day of January pays 24 of the 744: one more for each MWh.
+    tariffs = [flat(tmp_path, 50), flat(tmp_path, 30, "fixed_per_month = 744")]
+    page = comparison_page(cosim.compare(plant(), tariffs=tariffs))
+    assert page.answer == [
+        "“flat-30” is the best tariff, with 456 USD (38%) more profit than “flat-50”.",
+        "“flat-30” is also the cheapest: its electricity bill is 456 USD lower than with "
+        "“flat-50”.",
+    ]
+    assert page.table.rows == [
+        ("flat-30", "30 per MWh; fixed 744 a month", "31.00", "−744", "1,656"),
+        ("flat-50", "50 per MWh", "50.00", "−1,200", "1,200"),
+    ]
+    assert page.cautions == ["The monthly charges of “flat-30” are prorated, for 3.2% of a month."]
+    assert tables(page)["Electricity bill, USD"].rows[-1] == ["Total", "−744", "−1,200"]
+
+
+def test_the_lowest_bill_is_not_called_the_best(tmp_path):
+    page = comparison_page(cosim.compare(plant(), tariffs=[flat(tmp_path, 150)]))
+    assert page.answer[0].startswith("“own terms” is the best tariff, with 1,440 USD more")
+    assert page.answer[1] == (
+        "The electricity bill is 960 USD lower with “flat-150”, but there the plant buys no power "
+        "and its sales are lower."
+    )
+    assert [row[2] for row in page.table.rows] == ["40.00", "None bought"]
+    assert "by −2,640 USD if the plant runs as before, and by a further +1,200 USD" in said(page)
+
+
+def test_a_tie_has_no_winner(tmp_path):
+    page = comparison_page(cosim.compare(plant(), tariffs=[flat(tmp_path, 40)]))
+    assert page.answer == ["It makes no difference: all give a profit of 1,440 USD."]
+    assert page.findings == []
+
+
+@pytest.mark.parametrize(
+    ("start", "is_met"),
+    [(datetime(2025, 1, 1), False), (datetime(2025, 6, 7), False), (datetime(2025, 6, 8), True)],
+    ids=["winter", "a summer Saturday", "a summer Sunday"],
+)
+def test_a_peak_that_is_never_met_is_named(start, is_met):
+    study = cosim.compare(
+        plant(**{"time.start": start}), tariffs=["summer-peak"], policies=["threshold"]
+    )
+    page = comparison_page(study)
+    caution = "never meet the 160 per MWh rate or the peak charge (May–Sep, Sun–Thu, 12:00–21:00)"
+    assert (caution in page.cautions[0]) != is_met
+    peak, off_peak, *_ = tables(page)["The rates, USD"].rows
+    assert peak[-1] == ("Yes" if is_met else "Never")
+    assert off_peak[2:] == ["65 per MWh", "All other times", "Yes"]
+
+
+def test_a_whole_month_is_not_prorated_and_older_results_draw(tmp_path):
+    month = plant(**{"time.duration": "31d", "time.step": "1d"})
+    study = cosim.compare(month, tariffs=[flat(tmp_path, 30, "fixed_per_month = 744")])
+    assert comparison_page(study).cautions == []
+    del study.summary["tariffs"]
+    assert comparison_page(study).table.rows[0][1:3] == ("30 per MWh", "31.00")
+
+
+def test_foresight_is_no_choice_and_a_shortage_comes_first():
+    owed = {"water.min_m3_per_h": 50, "water.shortfall_penalty": 0.1, "grid.import_price": 500}
+    study = cosim.compare(plant(**owed), policies=["foresight", "threshold", "lookahead"])
+    shortage, verdict = comparison_page(study).answer
+    assert shortage == "Water runs short by 1,200 m³ whichever is chosen."
+    assert verdict.startswith("Of those that an operator can follow, it makes no difference")
+
+
+@pytest.mark.parametrize(
+    ("capital", "verdict"),
+    [
+        (1_000_000, "It pays: it earns 51,200 USD more than the 1,000,000 USD invested"),
+        (1_100_000, "It does not pay: it earns 48,800 USD less than the 1,100,000 USD invested"),
+    ],
+)
+def test_an_appraisal_opens_with_its_verdict(capital, verdict):
+    # Two years of 8,760 hours at 60, undiscounted.
+    terms = {"finance": {"years": 2, "discount_rate": 0}, "plant.costs.capital": capital}
+    page = appraisal_page(cosim.appraise(plant(**terms)))
+    assert page.answer[0].startswith(verdict)
+    assert "would overturn the verdict" in page.findings[1]

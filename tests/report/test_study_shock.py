@@ -1,0 +1,79 @@
+"""What a shock study's page says, on plants whose figures can be worked out by hand."""
+
+import pytest
+
+import cosim
+from cosim.report.pages.shock import shock_page
+from tests.report.reading import shown, summary_of, text_of, tiles_of
+from tests.report.study_plants import plant, said
+
+
+def event(name, start, duration="2h", target="grid.import_price", **effect):
+    return {"name": name, "target": target, "start": start, "duration": duration, **effect}
+
+
+def page_of(*shocks, **overrides):
+    return shock_page(cosim.study_shocks(plant(shocks=list(shocks), **overrides)))
+
+
+def test_the_numbers_are_the_summarys(report):
+    folder = report("shock")
+    summary = summary_of(folder)
+    assert tiles_of(folder) == {
+        "Profit without the events": shown(summary["baseline_profit"]),
+        "Profit with the events": shown(summary["shocked_profit"]),
+        "Change in profit": f"+{shown(summary['profit_change'])}",
+        "Adapting was worth": f"+{shown(summary['redispatch_value'])}",
+    }
+    assert f"on electricity ({shown(-summary['electricity_cost_change'])} " in text_of(folder)
+
+
+def test_an_event_has_its_cost_and_what_adapting_saved():
+    # Stopping gives up 2 h at 60; going on would lose 2 h at 200.
+    page = page_of(event("spike", "1h", set=300))
+    assert page.answer == [
+        "The event cut profit by 120 USD (8.3%).",
+        "Adapting saved 400 USD, against running the plant as if nothing had happened.",
+        "No customer went short.",
+    ]
+    assert page.table.rows == [
+        ["Spike: grid power price at 300 USD/MWh (2 hours, 1 Jan 2025)", "−120"],
+        ["The same, had the plant not adapted", "−520"],
+    ]
+    assert "By adapting, it delivers 200 m³ less water, and buys 2 MWh less power." in page.findings
+
+
+def test_who_went_short_comes_before_a_rise_in_profit():
+    page = shock_page(cosim.study_shocks("heat-wave"))
+    assert page.answer[0] == "Customers went 139,291 m³ short of water."
+    assert page.answer[1].startswith("Even so, the events together raised profit by 125,948 USD")
+    assert page.tiles[0].value == "139,291"
+    assert "set points held" not in said(page) and "Net zero" not in said(page)
+
+
+def test_a_shortage_that_is_there_anyway_is_not_blamed_on_the_event():
+    owed = {"water.min_m3_per_h": 50, "water.shortfall_penalty": 0.1, "grid.import_price": 500}
+    page = page_of(event("spike", "1h", scale=2), **owed)
+    assert page.answer == [
+        "The plant failed to deliver 1,200 m³ of the water that it owed, just as without the "
+        "event.",
+        "The event left profit unchanged.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        ("5h", "The events' effects add up"),
+        ("1h", "come to −240 USD, and together they are 120 USD better. They overlap"),
+    ],
+)
+def test_joint_events_add_up_unless_they_meet(start, words):
+    assert words in said(page_of(event("a", "1h", set=300), event("b", start, set=400)))
+
+
+def test_a_past_event_is_measured_against_its_calm_value():
+    prices = {"grid.import_price": {"daily": [40, 300, 300, *[40] * 21]}}
+    page = page_of(event("storm", "1h", baseline=40), **prices)
+    assert page.answer[0] == "The event cut profit by 120 USD (8.3%)."
+    assert page.findings[0].endswith("the same days with grid power price at 40 USD/MWh.")
