@@ -4,6 +4,7 @@ import pytest
 
 import cosim
 from cosim.report.pages.shock import shock_page
+from tests.helpers import write
 from tests.report.reading import shown, summary_of, text_of, tiles_of
 from tests.report.study_plants import plant, said
 
@@ -72,8 +73,10 @@ def test_joint_events_add_up_unless_they_meet(start, words):
     assert words in said(page_of(event("a", "1h", set=300), event("b", start, set=400)))
 
 
-def test_a_past_event_is_measured_against_its_calm_value():
-    prices = {"grid.import_price": {"daily": [40, 300, 300, *[40] * 21]}}
+def test_a_past_event_is_measured_against_its_calm_value(tmp_path):
+    rows = [f"2025-01-01 {hour:02}:00,{300 if hour in (1, 2) else 40}" for hour in range(24)]
+    file = write(tmp_path, "prices.csv", "\n".join(["time,price", *rows]))
+    prices = {"grid.import_price": {"file": str(file)}}
     page = page_of(event("storm", "1h", baseline=40), **prices)
     assert page.answer[0] == "The event cut profit by 120 USD (8.3%)."
     assert page.findings[0].endswith("the same days with grid power price at 40 USD/MWh.")

@@ -129,6 +129,12 @@ def test_runs_that_are_all_alike_say_nothing_of_a_bad_one(tmp_path):
     assert page.findings == [] and page.table is None and not page.pictures
 
 
+def test_a_key_with_one_value_replaces_the_scenarios_own(tmp_path):
+    page = sweep_page(swept(tmp_path, plant(), {"plant.ro.max_m3_per_h": [50]}))
+    assert page.findings == ["Every run has RO capacity 50 m³/h."]
+    assert not page.plant
+
+
 def test_keys_have_words_and_own_values():
     assert key_name("plant.ro.max_m3_per_day").heading == "RO capacity, m³ a day"
     assert key_name("hydrogen.price.add", "EUR").heading == "Hydrogen price increase, EUR/kg"

@@ -82,7 +82,7 @@ def _money_section(study: ShockStudy) -> Iterator[Block]:
             "profit-changes",
             figures.profit_changes(study),
             title="Each case against no event",
-            caption="“Without adapting” meets the events, but runs the plant as if there were none.",
+            caption="“Without adapting” meets the events, but runs as if there were none.",
         )
     yield from money_tables(table, case_names(table), study.summary["currency"])
 

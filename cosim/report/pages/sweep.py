@@ -87,6 +87,11 @@ def sweep_page(sweep: Sweep) -> Page:
         findings = [*what_was_random(sweep), *risk.findings()]
         tiles = [*risk.tiles(), *_npv_tiles(sweep)]
         table = risk.table()
+    # A key with one value changes the scenario in every run.
+    set_keys = [key for key in summary["keys"] if key not in keys]
+    if set_keys:
+        findings.append(f"Every run has {point_text(sweep, focus, set_keys)}.")
+    has_own_sizes = not any(key.startswith("plant.") for key in set_keys)
     if summary["failed"]:
         of_all = f"of {summary['runs']:,}"
         tiles.append(Tile("Failed runs", number(summary["failed"]), of_all, is_bad=True))
@@ -108,7 +113,7 @@ def sweep_page(sweep: Sweep) -> Page:
         title=f"{subject}: {_question(sweep)}",
         subtitle=_subtitle(sweep),
         description=(scenario and scenario.description) or "",
-        plant=plant_sizes(scenario) if scenario else (),
+        plant=plant_sizes(scenario) if scenario and has_own_sizes else (),
         answer=answer,
         cautions=[*warnings.cautions, *risk.cautions()],
         tiles=tiles,
