@@ -7,7 +7,7 @@ from cosim.results.columns import COLUMNS, COSTS, INCOME
 
 MODE_LABELS = {"import": "Import", "net_zero": "Net zero", "export": "Export"}
 # In a legend, where no sentence can explain the paper's word.
-MODE_LEGEND = MODE_LABELS | {"net_zero": "Net zero (neither)"}
+MODE_LEGEND = MODE_LABELS | {"net_zero": "Net zero (no trade)"}
 
 CHARGE_LABELS = {
     "energy": "Energy",

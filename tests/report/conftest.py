@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 import cosim
+from tests.finance.test_appraisal import small
 from tests.helpers import scenario, shock
 from tests.report.reading import HOSTILE
 
@@ -31,6 +32,7 @@ _MAKERS = {
         )
     ),
     "shock": lambda: cosim.study_shocks(_hostile()),
+    "appraisal": lambda: cosim.appraise(small()),
     "comparison": lambda: cosim.compare(["paper-ro-pv", "paper-full", "paper-thermal-pv"]),
 }
 

@@ -1,14 +1,18 @@
 """What the charts show."""
 
 from datetime import UTC, datetime
+from io import BytesIO
 
 import matplotlib as mpl
 import numpy as np
 import pytest
+from PIL import Image
 
 import cosim
 from cosim.report.chart.bins import Bins, resolutions
 from cosim.report.chart.panels import chart_of, row_edges_s
+from cosim.report.figures.phone import phone_png
+from cosim.report.figures.style import new_axes
 from cosim.report.policy import policy_curve
 from tests.helpers import BATTERY, refusal, scenario, shock
 
@@ -60,7 +64,47 @@ def test_a_short_spike_survives_every_aggregation():
     prices = next(
         axes for axes in cosim.figures.time_chart(result).axes if "prices" in axes.get_title("left")
     )
-    assert prices.get_ylim()[1] >= 5000
+    usual = result.timeseries["import_price"].median()
+    assert usual < prices.get_ylim()[1] < 3 * usual
+    assert "▲ 5,000" in [text.get_text() for text in prices.texts]
+
+
+@pytest.mark.parametrize(
+    ("effect", "marks"),
+    [
+        ({"duration": "1h", "set": -4000}, ["▼ −4,000"]),
+        ({"duration": "1h", "scale": 2}, []),
+        # A quarter of the run is no spike, but its subject.
+        ({"duration": "12h", "set": 4000}, []),
+    ],
+)
+def test_only_a_rare_and_distant_price_is_left_off_the_axis(effect, marks):
+    change = shock("grid.import_price", "5h", **effect)
+    result = cosim.run(scenario(time__duration="2d", shocks=[change]))
+    axes = cosim.figures.time_chart(result).axes[2]
+    assert [text.get_text() for text in axes.texts if text.get_text()[0] in "▲▼"] == marks
+    low, high = axes.get_ylim()
+    assert result.timeseries["import_price"].between(low, high).all() == (not marks)
+
+
+@pytest.mark.parametrize("duration", ["3h", "5d"])
+def test_every_panel_has_its_dates(duration):
+    result = cosim.run(scenario(time__start=datetime(2025, 6, 1, 7), time__duration=duration))
+    for axes in cosim.figures.time_chart(result).axes:
+        assert any(" Jun" in text.get_text() for text in axes.texts)
+
+
+def test_a_figure_is_narrowed_for_a_phone_unless_its_texts_would_collide(report):
+    figure = cosim.figures.profit_waterfall(cosim.load_result(report("year")))
+    with Image.open(BytesIO(phone_png(figure))) as picture:
+        width_in = picture.width / picture.info["dpi"][0]
+    # A phone 390 pixels wide leaves the picture 362.
+    assert figure.axes[0].texts[0].get_fontsize() / 72 * 362 / width_in > 11
+
+    crowded, axes = new_axes(height_in=2)
+    for place in range(10):
+        axes.text(place / 10, 0.5, "1,000,000")
+    assert phone_png(crowded) is None
 
 
 @pytest.mark.parametrize(

@@ -266,6 +266,7 @@
       borderpad: 0,
       xref: "paper",
       x: share,
+      xshift: isAtRight ? -2 : 2,
       xanchor: isAtRight ? "right" : "left",
       yref: `y${axisSuffix} domain`,
       y: spike.isPeak ? 1 : 0,
@@ -411,7 +412,7 @@
       range: [toPlotlyTime(view.from), toPlotlyTime(view.to)],
       gridcolor: colours.rule,
       tickangle: 0,
-      nticks: Math.min(MOST_TICKS, Math.round(widthPx / TICK_PX)),
+      nticks: Math.min(MOST_TICKS, Math.round((widthPx - LEFT_PX) / TICK_PX)),
       tickformatstops: [
         { dtickrange: [null, DAY_MS - 1], value: "%-d %b %H:%M" },
         { dtickrange: [DAY_MS, MONTH_TICK_MS], value: "%-d %b" },

@@ -12,10 +12,10 @@ from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
+from matplotlib.text import Annotation, Text
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from cosim.report.figures.style import file_bytes, styled
+from cosim.report.figures.style import DPI, file_bytes, styled
 
 # On a screen 390 pixels wide, 8.5 points then come to 11 pixels.
 PHONE_WIDTH_IN = 3.8
@@ -28,6 +28,8 @@ _AXES_WIDTH = 38
 _AXES_BESIDE_NAMES_WIDTH = 30
 _NAME_WIDTH = 17
 _LEGEND_KEY_WIDTH = 5
+# As a share of the axis.
+_MOST_FOR_LABELS = 0.6
 _YEAR_BELOW = re.compile(r"\n\d{4}$")
 
 
@@ -46,6 +48,8 @@ def phone_png(figure: Figure) -> bytes | None:
     for axes in figure.axes:
         height_in += _narrow(axes)
     figure.set_size_inches(PHONE_WIDTH_IN, height_in)
+    # So that its texts can be measured as they were drawn.
+    figure.set_dpi(DPI)
     picture = file_bytes(figure, "png")
     return picture if _is_legible(figure) else None
 
@@ -75,6 +79,7 @@ def _narrow(axes: Axes) -> float:
         if max(map(len, names), default=0) > _NAME_WIDTH / 2:
             width = _AXES_BESIDE_NAMES_WIDTH
             added_in += _wrap_names(axes, names)
+    _make_room_for_labels(axes, width)
     _thin_ticks(axes, width)
     label = fill(axes.get_xlabel(), width)
     title = fill(axes.get_title("left"), width)
@@ -91,15 +96,30 @@ def _wrap_names(axes: Axes, names: list[str]) -> float:
     return _LINE_IN * max(lines - 2, 0) * len(names)
 
 
+def _make_room_for_labels(axes: Axes, width: int) -> None:
+    """Lengthen the axis to hold the labels that stand to the right of a value, as a bar's do."""
+    if axes.get_xscale() != "linear":
+        return
+    low, high = axes.get_xlim()
+    for text in axes.texts:
+        if not isinstance(text, Annotation):
+            continue
+        if text.xycoords == "data" and text.get_horizontalalignment() == "left":
+            longest = max(map(len, text.get_text().split("\n")))
+            share = min((longest + 2) / width, _MOST_FOR_LABELS)
+            high = max(high, low + (text.xy[0] - low) / (1 - share))
+    axes.set_xlim(low, high)
+
+
 def _thin_ticks(axes: Axes, width: int) -> None:
     locator = axes.xaxis.get_major_locator()
     labels = [label.get_text() for label in axes.get_xticklabels()]
     if not labels:
         return
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    most_ticks = max(width // (longest + 2), 2)
+    most_ticks = max(width // (longest + 3), 2)
     if isinstance(locator, MaxNLocator):
-        locator.set_params(nbins=max(most_ticks - 1, 2))
+        locator.set_params(nbins=max(most_ticks, 2))
     elif isinstance(locator, FixedLocator):
         stride = ceil(len(labels) / most_ticks)
         axes.set_xticks(axes.get_xticks()[::stride], _every(stride, labels))

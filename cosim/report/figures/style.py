@@ -25,7 +25,7 @@ WIDTH_IN = 7.5
 ROW_IN = 0.36
 HAIRLINE_PT = 0.6
 
-_DPI = 200
+DPI = 200
 # Without dates, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {},
@@ -120,7 +120,7 @@ def file_bytes(figure: Figure, kind: str) -> bytes:
         One of `FORMATS`.
     """
     file = BytesIO()
-    figure.savefig(file, format=kind, dpi=_DPI, metadata=_METADATA[kind])
+    figure.savefig(file, format=kind, dpi=DPI, metadata=_METADATA[kind])
     return file.getvalue()
 
 

@@ -26,7 +26,7 @@ from cosim.studies.shock import ShockStudy
 from cosim.timebase import Floats
 
 _LEFT_IN = 0.75
-_RIGHT_IN = 0.25
+_RIGHT_IN = 0.32
 _BOTTOM_IN = 0.3
 _DATES_IN = 0.16
 _PANEL_IN = 0.95
@@ -177,6 +177,8 @@ def _draw_panel(axes: Axes, panel: Panel, bins: Bins, days: Floats) -> None:
 
 
 def _mark_spikes(axes: Axes, spikes: list[Spike], days: Floats) -> None:
+    # A label stands beside its spike, and does not hide it.
+    gap = 0.004 * (days[-1] - days[0])
     for spike in spikes:
         is_peak = spike.value > axes.get_ylim()[1]
         middle = (days[spike.bin] + days[spike.bin + 1]) / 2
@@ -184,7 +186,7 @@ def _mark_spikes(axes: Axes, spikes: list[Spike], days: Floats) -> None:
         triangle = "▲" if is_peak else "▼"
         value = price(spike.value)
         axes.text(
-            middle,
+            middle + (-gap if is_at_right else gap),
             0.99 if is_peak else 0.01,
             f"{value} {triangle}" if is_at_right else f"{triangle} {value}",
             transform=axes.get_xaxis_transform(),

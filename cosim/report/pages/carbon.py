@@ -5,7 +5,7 @@ from typing import Any
 
 from cosim.formatting import number
 from cosim.report import figures
-from cosim.report.pages.blocks import Block, Picture, Table
+from cosim.report.pages.blocks import Block, Listing, Picture, Table
 from cosim.report.words import amount, brief, percent
 from cosim.results.carbon import RULE
 from cosim.results.result import Result
@@ -39,7 +39,8 @@ def carbon_section(result: Result) -> Iterator[Block]:
     if len(carbon["months"]) >= _FEWEST_MONTHS_DRAWN:
         yield Picture("carbon-by-month", figures.carbon_by_month(result), title="Carbon by month")
     if has_hydrogen:
-        yield f"Hydrogen made on thermal or imported power is not green. {RULE}"
+        yield "Hydrogen that is not made on renewable power is not green."
+        yield Listing("How hydrogen is matched with renewables", RULE)
 
 
 def _hydrogen_rows(carbon: dict[str, Any]) -> list[list[str]]:

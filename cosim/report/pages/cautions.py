@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cosim.report.words import amount
+
 # These say how an input was read, where there is little doubt, or that a key has no effect.
 HARMLESS = (
     "the step changes within the run",
@@ -62,7 +64,7 @@ REWORDED = {
         "the plant was run without regard to this tariff's monthly peaks and totals, so the tariff "
         "may look dearer than it need be."
     ),
-    "The solver found no plan {}, so the threshold policy ran instead": (
+    "The solver found no plan {}, so the threshold policy ran": (
         "At times no plan was found, and the plant only reacted to the prices of the moment. It "
         "might have earned more."
     ),
@@ -99,8 +101,9 @@ REWORDED = {
         "Only {0} hours were simulated, and scaled up to a year. That misses the other seasons, "
         "and repeats any event all year."
     ),
-    "With its set points held the plant would miss {} more of the firm {} minimum": (
-        "Had it not adapted, the plant would have failed to deliver {0} more of the {1} that it "
+    # Saved results have more than one opening to this.
+    "{} the plant would miss {} more of the firm {} minimum": (
+        "Had it not adapted, the plant would have failed to deliver {1} more of the {2} that it "
         "owes. What adapting saved puts no price on that."
     ),
     "All {} replicas gave the same figures": (
@@ -150,8 +153,15 @@ def _reworded(warning: str) -> str | None:
         if match := _found(wording, warning):
             # A study says first which of its runs gave the warning.
             where = warning[: match.start()]
-            return where + plain.format(*match.groups())
+            return where + plain.format(*map(_rounded, match.groups()))
     return None
+
+
+def _rounded(text: str) -> str:
+    """Write an amount, with or without its unit, as the rest of the page does."""
+    if found := re.fullmatch(r"([\d,]+\.\d+)( \S+)?", text):
+        return amount(float(found[1].replace(",", ""))) + (found[2] or "")
+    return text
 
 
 def _found(wording: str, warning: str) -> re.Match[str] | None:

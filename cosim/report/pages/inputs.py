@@ -9,6 +9,7 @@ from cosim.report.pages.opening import policy_in_words
 from cosim.report.words import days_between, duration, moment, quoted
 from cosim.results.result import Result, file_names
 from cosim.scenario.loading import scenario_text
+from cosim.scenario.plant import POLICIES
 from cosim.timebase import HOUR_S
 
 
@@ -104,7 +105,7 @@ def _settings_tables(runs: dict[str, Result]) -> Iterator[Table]:
     """Yield a table of the settings that all runs share, and one of those that differ."""
     settings = {
         "Period": [period_text(run) for run in runs.values()],
-        "Policy": [run.summary["policy"] for run in runs.values()],
+        "Policy": [_policy_text(run.summary["policy"]) for run in runs.values()],
         "Seed": [str(run.summary["seed"]) for run in runs.values()],
         "cosim version": [run.summary["cosim_version"] for run in runs.values()],
     }
@@ -122,6 +123,10 @@ def _settings_tables(runs: dict[str, Result]) -> Iterator[Table]:
         header = ["Option", *differing]
         rows = list(zip(runs, *differing.values(), strict=True))
         yield Table("Each run", header, rows, text_columns=range(len(header)))
+
+
+def _policy_text(policy: str) -> str:
+    return f"{policy}: {policy_in_words(policy)}" if policy in POLICIES else policy
 
 
 def files_read(hashes: dict[str, str]) -> Block:

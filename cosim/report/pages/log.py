@@ -26,6 +26,7 @@ _MODE_CHANGES = {
 }
 _MODE_ENDS = {"import": "stops buying power", "export": "stops selling power"}
 _PRIORITIES = {"ro": "water now comes before hydrogen", "hydrogen": "hydrogen now comes first"}
+_STORAGE_AS_PLANNED = "storage was used as planned"
 _THRESHOLD = r"(?:threshold \d|the (?:im|ex)port threshold)"
 _CROSSING = re.compile(rf", crossing {_THRESHOLD}(?: (?:and|through) {_THRESHOLD})?")
 _THRESHOLD_WORDS = {
@@ -75,7 +76,7 @@ def log_table(result: Result) -> Table | None:
     if len(moments) > MOST_ROWS:
         note = f"The first {MOST_ROWS} of {len(moments):,} moments; transitions.csv has the rest."
     return Table(
-        title=f"Each change, and why ({len(moments):,})",
+        title=f"Changes, and why ({len(moments):,})",
         header=["Time", "What changed", "Why"],
         rows=lines,
         note=note,
@@ -120,19 +121,22 @@ def _causes(result: Result, changes: list[_Row], before: _Row, after: _Row) -> l
     causes = [one for one in causes if not any(one != other and one in other for other in causes)]
     if any(" price " in cause for cause in causes):
         causes += _break_evens(result, before, after)
+    elif causes == [_STORAGE_AS_PLANNED] and before["import_price"] != after["import_price"]:
+        move = f"from {price(before['import_price'])} to {price(after['import_price'])}"
+        return [f"{_STORAGE_AS_PLANNED}, as import price went {move}"]
     return causes
 
 
 def _plain_cause(result: Result, cause: str) -> str:
     def crossed(match: re.Match[str]) -> str:
-        levels = [words for name, words in _THRESHOLD_WORDS.items() if name in match[0]]
-        return f", past {' and '.join(levels)}" if levels else ""
+        names = re.findall("|".join(_THRESHOLD_WORDS), match[0])
+        return f", past {_THRESHOLD_WORDS[names[-1]]}" if names else ""
 
     if not result.summary["export_mwh"]:
         cause = re.sub(r" and export price \w+ from \S+ to [-\d.,e]*\d", "", cause)
     cause = _CROSSING.sub(crossed, cause)
     cause = cause.replace("the policy's plan", "planned")
-    cause = cause.replace("the planned store flows changed", "storage was used as planned")
+    cause = cause.replace("the planned store flows changed", _STORAGE_AS_PLANNED)
     return without_keys(cause)
 
 

@@ -65,7 +65,7 @@ def _marginal_values(policy: PolicyCurve, currency: str) -> Iterator[str]:
     if len(earnings) > 1:
         first = UNITS.electrolyzer if thresholds.priority == "hydrogen" else UNITS.ro
         sentence += f", so {first.title} is served first"
-    yield f"{sentence}. Dearer power costs more than its product sells for."
+    yield f"{sentence}. Above that, what is made does not pay for its power."
 
 
 def _caption(policy: PolicyCurve, result: Result) -> str:

@@ -95,13 +95,13 @@ def _tiles(result: Result) -> Iterator[Tile]:
         shortfall = summary[SHORTFALL[good].key]
         name = good.name.capitalize()
         if unmet >= SMALLEST_SHOWN:
-            yield Tile(f"{name} that customers lacked", amount(unmet), good.symbol, is_bad=True)
+            yield Tile(f"{name} demand not met", amount(unmet), good.symbol, is_bad=True)
         if shortfall >= SMALLEST_SHOWN and amount(shortfall) != amount(unmet):
-            yield Tile(f"{name} owed, not delivered", amount(shortfall), good.symbol, is_bad=True)
+            yield Tile(f"{name} not delivered", amount(shortfall), good.symbol, is_bad=True)
 
     profit = summary["profit"]
     profit_text = number(profit, money_digits(profit))
-    yield Tile("Profit, before capital costs", profit_text, summary["currency"], is_bad=profit < 0)
+    yield Tile("Operating profit", profit_text, summary["currency"], is_bad=profit < 0)
 
     plant = result.scenario.plant.units()
     can_make = {WATER: plant.ro.max_mw or plant.thermal.max_mw, HYDROGEN: plant.electrolyzer.max_mw}

@@ -12,10 +12,11 @@ from cosim.plant.stores import STORES
 from cosim.plant.units import UNITS
 from cosim.report.happenings import effect_in_words, episodes
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
-from cosim.report.pages.worst_days import missed_by_day
+from cosim.report.pages.worst_days import missed_by_day, windfall_days
 from cosim.report.words import (
     SMALLEST_SHOWN,
     amount,
+    brief,
     capitalized,
     counted,
     day,
@@ -64,6 +65,10 @@ def answer(result: Result) -> Iterator[str]:
         penalties = summary["penalties"]
         outcome += f", after {number(penalties, money_digits(penalties))} {currency} of penalties"
     yield f"The plant {outcome}."
+    windfalls = windfall_days(result)
+    if len(windfalls):
+        earned = f"{number(windfalls.sum(), digits)} {currency}"
+        yield f"It made {earned} {_on_days(windfalls.index)} alone, far more than on other days."
 
     owed = [good.name for good in GOODS if _is_owed(result, good)]
     if owed and not failures:
@@ -77,12 +82,7 @@ def _failure(result: Result, good: Good) -> str:
         return ""
     missed = missed_by_day(result, good)
     dates = missed.index[missed > 0]
-    when = ""
-    if len(dates) == 1:
-        when = f", on {day(dates[0])}"
-    elif len(dates):
-        span = days_between(dates[0], dates[-1] + pd.Timedelta(days=1))
-        when = f", on {counted(len(dates), 'day')} from {span}"
+    when = f", {_on_days(dates)}" if len(dates) else ""
     if unmet < SMALLEST_SHOWN:
         owed = f"{amount(shortfall)} {good.symbol} of {good.name} that it owed"
         return f"The plant failed to deliver {owed}{when}."
@@ -90,6 +90,16 @@ def _failure(result: Result, good: Good) -> str:
     if shortfall < SMALLEST_SHOWN or amount(shortfall) == amount(unmet):
         return f"{lacked}{when}."
     return f"{lacked}, and the plant fell {amount(shortfall)} {good.symbol} short of what it owed."
+
+
+def _on_days(dates: "pd.Index[Any]") -> str:
+    first = dates[0]
+    last = dates[-1]
+    if first == last:
+        return f"on {day(first)}"
+    if (last - first).days < len(dates):
+        return f"from {days_between(first, last + pd.Timedelta(days=1))}"
+    return f"on {counted(len(dates), 'day')} between {day(first)} and {day(last)}"
 
 
 def _is_owed(result: Result, good: Good) -> bool:
@@ -138,8 +148,8 @@ def _episode_words(label: str, events: pd.DataFrame, currency: str) -> str:
         when += day(first["time"])
     if first["what"] != "shock":
         return f"{label}, {when}"
-    # How it fades is in the table of events.
-    effects = [effect_in_words(text, currency).split(", fading")[0] for text in events["detail"]]
+    # What follows the effect, such as how it fades, is in the table of events.
+    effects = [effect_in_words(text, currency).split(", ")[0] for text in events["detail"]]
     return f"{label}, {when} ({joined(effects)})"
 
 
@@ -178,9 +188,9 @@ def what_it_did(result: Result) -> Iterator[str]:
         if hours
     ]
     if len(shares) > 1:
-        yield f"It {joined([f'{shares[0]} of the time', *shares[1:]])}."
+        yield f"The plant {joined([f'{shares[0]} of the time', *shares[1:]])}."
     elif summary["hours_in_mode"]["import"] or summary["hours_in_mode"]["export"]:
-        yield f"It {shares[0].removesuffix(' 100%')} the whole time."
+        yield f"The plant {shares[0].removesuffix(' 100%')} the whole time."
     yield from _response_to_prices(result)
     for kind in UNITS:
         trains = summary.get("trains", {}).get(kind.key)
@@ -203,12 +213,12 @@ def _response_to_prices(result: Result) -> Iterator[str]:
         dear_mw = np.average(load_mw[is_dear], weights=hours[is_dear])
         other_mw = np.average(load_mw[~is_dear], weights=hours[~is_dear])
         if dear_mw < 0.9 * other_mw:
-            parts.append(
-                f"{kind.title} averaged {megawatts(dear_mw)} MW, not {megawatts(other_mw)}"
-            )
+            digits = 1 if other_mw >= 1 else 3
+            dear_text = brief(dear_mw, digits)
+            parts.append(f"{kind.title} to {dear_text} MW (from {brief(other_mw, digits)})")
     if parts:
         dear = duration(round(hours[is_dear].sum(), 1))
-        yield f"It eased off when power was dearest: for those {dear}, {', and '.join(parts)}."
+        yield f"In the {dear} when power was dearest, it cut {joined(parts)}, on average."
 
 
 def money_sentence(summary: dict[str, Any]) -> Iterator[str]:

@@ -37,6 +37,12 @@ _WHOLE_DAY_HOURS = 22.99
 _BAD_SHARE = 0.03
 # A price or an output is named if it is worse than on a typical day by this share.
 _NOTABLE_SHARE = 0.1
+# A windfall is this many times a typical day's profit. It is told of if such days are few, and
+# make up this much of the whole.
+_WINDFALL_RATIO = 5
+_FEW_SHARE = 0.15
+_SWAYING_SHARE = 0.25
+_MAIN_SHARE = 0.8
 _MONTHLY_EVENTS = ("bill", "capacity_payment", "take_or_pay")
 
 
@@ -118,6 +124,27 @@ def worst_days_table(result: Result) -> Table | None:
     )
 
 
+def windfall_days(result: Result) -> "pd.Series[float]":
+    """Return the profit of a few days that far outdo the rest; nothing unless they sway the total.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    days = _days(result)
+    typical = days["profit"].abs().median()
+    profits = days.loc[days["profit"] > _WINDFALL_RATIO * typical, "booked_profit"]
+    is_few = len(profits) <= _FEW_SHARE * len(days)
+    sways = profits.sum() > _SWAYING_SHARE * abs(result.summary["profit"])
+    if not (is_few and sways):
+        return profits.head(0)
+    # One storm is easier to grasp than the same storm and a stray day in summer.
+    stretches = (profits.index.to_series().diff() > pd.Timedelta(days=1)).cumsum()
+    best = profits[stretches == profits.groupby(stretches).sum().idxmax()]
+    return best if best.sum() > _MAIN_SHARE * profits.sum() else profits
+
+
 def _dates(times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
     return times.dt.tz_localize(None).dt.normalize()
 
@@ -185,7 +212,7 @@ def _drivers(
         else:
             column = COLUMNS[name]
             mean = f"{price(figures[name])} {column.unit_in(currency)}"
-            yield f"{column.label.lower()} averaged {mean}, against {price(typical[name])}"
+            yield f"{column.label.lower()} averaged {mean} (typical day: {price(typical[name])})"
 
 
 def _worst_account(figures: "pd.Series[float]", typical: "pd.Series[float]") -> str:

@@ -1,0 +1,61 @@
+"""Which warnings stand beside a page's answer."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import cosim
+from cosim.report.pages.cautions import HARMLESS, REWORDED, sorted_warnings
+
+
+def _wording(node):
+    if isinstance(node, ast.Constant):
+        return str(node.value)
+    return "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
+
+
+def test_every_rule_still_matches_the_warning_that_it_was_written_for():
+    package = Path(cosim.__file__).parent
+    wordings = []
+    for path in package.rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        if "warn" in source and package / "report" not in path.parents:
+            nodes = ast.walk(ast.parse(source))
+            wordings += [_wording(n) for n in nodes if isinstance(n, ast.JoinedStr | ast.Constant)]
+    text = "\n".join(wordings)
+
+    def is_in_source(rule):
+        return re.search(".+".join(map(re.escape, rule.removeprefix("{}").split("{}"))), text)
+
+    assert [rule for rule in (*HARMLESS, *REWORDED) if not is_in_source(rule)] == []
+
+
+def test_each_rewording_is_whole_and_names_no_key():
+    for wording in REWORDED:
+        warning = wording.replace("{}", "X") + '. Set plant.policy = "lookahead".'
+        [caution], notes = sorted_warnings([warning])
+        assert notes == [warning]
+        assert caution.endswith(".") and not re.search(r"[{}=\[]|policy|\w[._]\w", caution)
+
+
+@pytest.mark.parametrize("warning", ["Something new went wrong.", "p.csv: filled 3 h of missing"])
+def test_a_warning_that_no_rule_knows_is_not_hidden(warning):
+    assert sorted_warnings([warning]) == ([warning], [])
+
+
+def test_a_harmless_warning_is_folded():
+    warning = "sun.epw is a typical year, and is taken as 2025."
+    assert sorted_warnings([warning, warning]) == ([], [warning])
+
+
+def test_a_study_still_says_which_run_gave_a_warning():
+    warning = (
+        "big tank: The water tank ends 1,500.0 m³ lower than it began. Profit counts what that "
+        "earned, but not the cost of refilling it."
+    )
+    assert sorted_warnings([warning]).cautions == [
+        "big tank: Profit is flattered: the water tank ends 1,500 m³ lower than it began, and "
+        "refilling is not paid for."
+    ]

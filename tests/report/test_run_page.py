@@ -1,0 +1,182 @@
+"""What a run's page says first, for plants whose figures can be worked out by hand."""
+
+import re
+from collections import Counter
+from datetime import datetime
+
+import pytest
+
+import cosim
+from cosim.report.chart.panels import chart_of
+from cosim.report.happenings import effect_in_words
+from cosim.report.pages import story
+from cosim.report.pages.log import log_table
+from cosim.report.pages.opening import plant_in_words, plant_sizes
+from cosim.report.pages.run import run_page
+from cosim.report.pages.worst_days import worst_days_table
+from tests.helpers import scenario, shock
+from tests.report.reading import table_of, text_of
+
+
+def ro_plant(*shocks, days=7, **changes):
+    """It makes 1,000 m³/h from 4 MW, for 24,000 − 4,800 = 19,200 a day; it breaks even at 250."""
+    tables = {
+        "name": "coast",
+        "time": {"start": datetime(2025, 3, 3), "duration": f"{days}d", "timezone": "UTC"},
+        "plant": {"ro": {"max_m3_per_h": 1000, "kwh_per_m3": 4}},
+        "grid": {"import_price": 50},
+        "water": {"price": 1.0},
+        "shocks": list(shocks),
+    }
+    return scenario(cosim.Scenario.model_validate(tables), **changes)
+
+
+def test_a_page_opens_with_the_plant_in_words():
+    plant = ro_plant(description="Our own.", plant__battery={"capacity_mwh": 8, "max_mw": 2})
+    assert plant_in_words(plant) == "Reverse-osmosis plant with a battery"
+    assert plant_sizes(plant) == [
+        "Reverse osmosis (RO) 24,000 m³ a day, using 4 MW",
+        "Battery 8 MWh, 2 MW",
+    ]
+    assert plant_in_words(ro_plant(plant__battery={"capacity_mwh": 0})) == "Reverse-osmosis plant"
+    solar = {"capacity_mw": 5, "capacity_factor": 0.2}
+    both = ro_plant(plant__renewables={"solar": solar, "available_mw": {"value": 2, "scale": 3}})
+    assert plant_sizes(both)[1:] == ["Solar 5 MW", "Further renewables up to 6 MW"]
+
+
+def test_what_was_not_delivered_comes_before_profit():
+    blocked = shock("plant.ro.availability", "2d", "36h", set=0.25, name="intake blocked")
+    plant = ro_plant(blocked, description="Our own.", water__min_m3_per_h=600)
+    page = run_page(cosim.run(plant))
+    assert (
+        page.subtitle == "“coast”: 3 to 9 Mar 2025 (7 days), reacting to the prices of the moment"
+    )
+    assert page.description == "Our own."
+    assert page.answer == [
+        "The plant failed to deliver 12,600 m³ of water that it owed, from 5 to 6 Mar 2025.",
+        "The plant made an operating profit of 112,800 USD.",
+    ]
+    assert [(tile.value, tile.is_bad) for tile in page.tiles[:2]] == [
+        ("12,600", True),
+        ("112,800", False),
+    ]
+    assert page.cautions == [
+        "No penalty is counted for the 12,600 m³ of water that the plant owed and did not deliver."
+    ]
+    assert page.findings[0] == (
+        "What happened: “intake blocked”, 5 to 6 Mar 2025 (RO capacity at 25%)."
+    )
+    assert page.table.rows == [
+        ["5 Mar 2025", "8,400", "4,800", "“intake blocked”"],
+        ["6 Mar 2025", "4,200", "12,000", "“intake blocked”"],
+    ]
+    assert next(iter(page.sections)) == "Money"
+
+
+def test_customers_who_went_without_are_told_of_once():
+    result = cosim.run("heat-wave")
+    assert result.summary["water_shortfall_m3"] == pytest.approx(139_291, abs=0.5)
+    first, second = story.answer(result)
+    assert first == "Customers went without 139,291 m³ of water, from 13 to 16 Jul 2019."
+    assert second.endswith(
+        f"after {2 * result.summary['water_shortfall_m3']:,.0f} USD of penalties."
+    )
+
+
+def test_a_loss_is_called_one_and_its_day_is_explained():
+    storm = shock("grid.import_price", "3d", "1d", set=2000, name="storm")
+    result = cosim.run(ro_plant(storm, water__min_m3_per_h=1000))
+    assert list(story.answer(result)) == [
+        "The plant made an operating loss of 52,800 USD.",
+        "It delivered all the water that it owed.",
+    ]
+    assert list(story.what_happened(result))[1] == (
+        "Power usually cost 50 USD/MWh, but reached 2,000 on 6 Mar 2025. "
+        "That day the plant lost 168,000 USD."
+    )
+    table = worst_days_table(result)
+    cause = "“storm”; import price averaged 2,000 USD/MWh (typical day: 50)"
+    assert table.rows == [["6 Mar 2025", "−168,000", cause]]
+    assert table.note == "A typical day's profit is 19,200 USD."
+
+
+def test_a_windfall_is_not_passed_off_as_a_normal_profit():
+    result = cosim.run(ro_plant(shock("water.price", "4d", "1d", set=11)))
+    assert list(story.answer(result))[1] == (
+        "It made 259,200 USD on 7 Mar 2025 alone, far more than on other days."
+    )
+
+
+def test_neither_a_part_of_a_day_nor_a_months_bill_makes_a_worst_day():
+    assert worst_days_table(cosim.run(ro_plant(time__duration="100h"))) is None
+    billed = cosim.run(
+        ro_plant(
+            days=5, grid__tariff="summer-peak", grid__import_price=None, plant__policy="threshold"
+        )
+    )
+    profits = billed.totals("day")["profit"]
+    assert profits.iloc[-1] < 0.9 * profits.iloc[0]
+    assert worst_days_table(billed) is None
+
+
+def test_the_log_names_the_break_even_that_was_crossed():
+    result = cosim.run(ro_plant(shock("grid.import_price", "30h", "2h", set=300, name="peak")))
+    stop, start = log_table(result).rows
+    assert stop[:2] == ["4 Mar 2025 06:00", "Stops buying power; RO stops"]
+    assert "peak" in stop[2] and stop[2].endswith("above RO's break-even, 250 USD/MWh")
+    assert start[1] == "Starts buying power; RO starts" and "below RO's break-even" in start[2]
+    assert list(story.what_it_did(result))[1] == (
+        "In the 2 hours when power was dearest, it cut RO to 0 MW (from 4), on average."
+    )
+
+
+def test_the_log_has_one_row_for_each_moment_and_names_the_truck(report):
+    result = cosim.load_result(report("run"))
+    rows = log_table(result).rows
+    assert len({time for time, _, _ in rows}) == len(rows)
+    assert all(what and why for _, what, why in rows)
+    assert not re.search("region|threshold", str(rows), re.IGNORECASE)
+    assert sum("ing power" in what for _, what, _ in rows) == result.summary["transitions"]["mode"]
+    assert any(why.startswith("“morning truck” loaded 1,000") for _, _, why in rows)
+
+
+def test_the_log_names_the_start_of_a_train():
+    trains = {"count": 2, "min_load": 0.5, "start_time": "1h"}
+    peak = shock("grid.import_price", "6h", "6h", set=900)
+    result = cosim.run(ro_plant(peak, days=1, plant__ro__commitment=trains))
+    assert ["Trains of RO go from 2 starting to 2 on", "The start ended"] in [
+        row[1:] for row in log_table(result).rows
+    ]
+
+
+def test_a_plant_hears_nothing_of_what_it_lacks(tmp_path):
+    result = cosim.run(ro_plant(days=2, grid__tariff="summer-peak", grid__import_price=None))
+    cosim.write_report(result, tmp_path)
+    text = text_of(tmp_path).split("The scenario as run")[0]
+    lacking = "hydrogen|electrolyzer|priorit|renewable|thermal|export|net zero|battery|worst"
+    assert re.findall(lacking, text, re.IGNORECASE) == []
+    assert chart_of(result).panels[0].title == "Power prices"
+    # The bill has the sign that it has among the accounts.
+    bill = table_of(tmp_path, "Electricity bill")["Total"][-1]
+    assert bill == f"−{result.summary['electricity_cost']:,.2f}"
+
+
+def test_no_sentence_is_said_twice_and_none_holds_a_key(report):
+    text = text_of(report("run")).split("Inputs\n")[-2]
+    sentences = Counter(re.findall(r"[A-Z][^.\n]{30,}\.(?=\s)", text))
+    assert len(sentences) > 10 and max(sentences.values()) == 1
+    assert re.findall(r"\b(?:plant|grid|water|hydrogen)\.[a-z]\w+", text) == []
+
+
+@pytest.mark.parametrize(
+    ("detail", "words"),
+    [
+        ("water.reservoir.demand_m3_per_h times 1.75", "water demand up 75%"),
+        ("grid.import_price times 120", "import price at 120 times the usual"),
+        ("grid.import_price -30", "import price down by 30 EUR/MWh"),
+        ("water.price +0.2, fading over the last 3h", "water price up by 0.2 EUR/m³, fading"),
+        ("plant.ro.availability set to 0", "RO capacity at 0%"),
+    ],
+)
+def test_an_events_effect_is_put_in_words(detail, words):
+    assert effect_in_words(detail, "EUR").startswith(words)
