@@ -18,13 +18,13 @@ from tests.helpers import scenario, shock
 from tests.report.reading import table_of, text_of
 
 
-def ro_plant(*shocks, days=7, **changes):
+def ro_plant(*shocks, days=7, tariff=None, **changes):
     """It makes 1,000 m³/h from 4 MW, for 24,000 − 4,800 = 19,200 a day; it breaks even at 250."""
     tables = {
         "name": "coast",
         "time": {"start": datetime(2025, 3, 3), "duration": f"{days}d", "timezone": "UTC"},
         "plant": {"ro": {"max_m3_per_h": 1000, "kwh_per_m3": 4}},
-        "grid": {"import_price": 50},
+        "grid": {"tariff": tariff} if tariff else {"import_price": 50},
         "water": {"price": 1.0},
         "shocks": list(shocks),
     }
@@ -109,11 +109,7 @@ def test_a_windfall_is_not_passed_off_as_a_normal_profit():
 
 def test_neither_a_part_of_a_day_nor_a_months_bill_makes_a_worst_day():
     assert worst_days_table(cosim.run(ro_plant(time__duration="100h"))) is None
-    billed = cosim.run(
-        ro_plant(
-            days=5, grid__tariff="summer-peak", grid__import_price=None, plant__policy="threshold"
-        )
-    )
+    billed = cosim.run(ro_plant(days=5, tariff="summer-peak", plant__policy="threshold"))
     profits = billed.totals("day")["profit"]
     assert profits.iloc[-1] < 0.9 * profits.iloc[0]
     assert worst_days_table(billed) is None
@@ -150,7 +146,7 @@ def test_the_log_names_the_start_of_a_train():
 
 
 def test_a_plant_hears_nothing_of_what_it_lacks(tmp_path):
-    result = cosim.run(ro_plant(days=2, grid__tariff="summer-peak", grid__import_price=None))
+    result = cosim.run(ro_plant(days=2, tariff="summer-peak"))
     cosim.write_report(result, tmp_path)
     text = text_of(tmp_path).split("The scenario as run")[0]
     lacking = "hydrogen|electrolyzer|priorit|renewable|thermal|export|net zero|battery|worst"
