@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cosim import Sweep
 
 _MOST_POINTS_SHOWN = 25
-_MOST_SWITCHES_SHOWN = 4
+_MOST_SWITCHES_SHOWN = 2
 _LINE_WIDTH = 80
 
 

@@ -133,7 +133,7 @@ def own_values(sweep: Sweep) -> dict[str, Any]:
         A finished sweep.
     """
     tables = tomllib.loads(sweep.summary.get("scenario", ""))
-    values = {}
+    values: dict[str, Any] = {}
     for key in varied_keys(sweep):
         value = value_at(tables, key)
         if key in sweep.summary["text_keys"]:

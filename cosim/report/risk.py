@@ -101,7 +101,7 @@ def run_lengths_h(sweep: Sweep) -> list[float]:
         A finished sweep.
     """
     hours = sweep.table[list(MODE_COLUMNS.values())].sum(axis=1, min_count=1)
-    return hours.dropna().round(4).unique().tolist()
+    return list(hours.dropna().round(4).unique())
 
 
 def run_noun(sweep: Sweep) -> str:

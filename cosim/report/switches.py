@@ -76,7 +76,7 @@ def switches(sweep: Sweep) -> list[Switch]:
     if not numeric_keys:
         return []
     own = own_values(sweep)
-    found = []
+    found: list[Switch] = []
     for answers, compared_key in _questions(sweep):
         for key in numeric_keys:
             others = [other for other in keys if other not in (key, compared_key)]
@@ -99,7 +99,7 @@ def switch_sentence(sweep: Sweep, switch: Switch) -> str:
     held = f", with {point_text(sweep, switch.held, list(switch.held))}" if switch.held else ""
     sentence = (
         f"The answer switches between {key_name(key).words} {value_text(switch.low)} and "
-        f"{high}{held}. Below that {switch.below}; above it {switch.above}."
+        f"{high}{held}. Below that, {switch.below}; above it, {switch.above}."
     )
     if not switch.stands:
         return sentence
@@ -194,7 +194,7 @@ def leader(sweep: Sweep, points: pd.DataFrame) -> int | None:
     means = points[f"{figure}_mean"].dropna()
     if len(means) < 2:
         return None
-    best = int(means.idxmax())
+    best = int(means.index[means.argmax()])
     values = _by_replica(sweep, figure)
     leads = (clear_sign(values[best] - values[other]) for other in means.index if other != best)
     return best if all(lead > 0 for lead in leads) else None
@@ -251,7 +251,7 @@ def _switches_along(
     clear = {}
     for value, at_value in answers[points.index].groupby(points[key]):
         if at_value.notna().all() and at_value.nunique() == 1:
-            clear[float(value)] = at_value.iloc[0]  # type: ignore[arg-type]
+            clear[float(value)] = at_value.iloc[0]
     gaps = [(low, high) for low, high in pairwise(sorted(clear)) if clear[low] != clear[high]]
     for low, high in gaps:
         stands = ""

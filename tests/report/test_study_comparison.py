@@ -95,3 +95,9 @@ def test_an_appraisal_opens_with_its_verdict(capital, verdict):
     page = appraisal_page(cosim.appraise(plant(**terms)))
     assert page.answer[0].startswith(verdict)
     assert "would overturn the verdict" in page.findings[1]
+
+
+def test_the_cheapest_power_is_named_where_another_bill_is_lower(tmp_path):
+    tariffs = [flat(tmp_path, price) for price in (150, 50, 30)]
+    page = comparison_page(cosim.compare(plant(), tariffs=tariffs))
+    assert page.answer[1] == "The power bought is cheapest with “flat-30”, at 30.00 USD per MWh."

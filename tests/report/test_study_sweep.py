@@ -50,8 +50,8 @@ def test_a_switch_is_bracketed_and_the_plant_placed(tmp_path, own, standing):
     scenario = plant(**FIRM, **{"grid.import_price": own})
     page = sweep_page(swept(tmp_path, scenario, {"grid.import_price": [130, 60, 110, 90]}))
     assert page.answer == [
-        "The answer switches between grid power price 90 and 110 USD/MWh. Below that the plant "
-        "makes a profit; above it the plant makes a loss. "
+        "The answer switches between grid power price 90 and 110 USD/MWh. Below that, the plant "
+        "makes a profit; above it, the plant makes a loss. "
         f"This plant, at {own} USD/MWh, is {standing}."
     ]
     assert page.description == "A small plant."

@@ -216,6 +216,7 @@ class ComparisonStory:
         cheapest = min(self._options, key=lambda option: option["electricity_cost"])
         excess = round(self._best["electricity_cost"] - cheapest["electricity_cost"], self._digits)
         if excess:
+            yield from self._price_sentence()
             yield (
                 f"The electricity bill is {self._money(excess)} lower with "
                 f"{quoted(cheapest['option'])}{self._why_not(cheapest)}."
@@ -227,6 +228,17 @@ class ComparisonStory:
                 f"{quoted(self._best['option'])} is also the cheapest: its electricity bill is "
                 f"{self._money(saving)} lower than with {quoted(self._next['option'])}."
             )
+
+    def _price_sentence(self) -> Iterator[str]:
+        prices = {name: mean_price_paid(run) for name, run in self._study.runs.items()}
+        paid = {name: round(price, 2) for name, price in prices.items() if not isnan(price)}
+        if len(paid) < 2:
+            return
+        lowest = min(paid.values())
+        names = [quoted(name) for name, price in paid.items() if price == lowest]
+        if len(names) < len(paid):
+            price = money_text(lowest, 2, self._currency)
+            yield f"The power bought is cheapest with {joined(names)}, at {price} per MWh."
 
     def _why_not(self, cheapest: _Option) -> str:
         """Say what offsets the lowest bill."""

@@ -138,7 +138,7 @@ class ShockStory:
             ].key: f"The plant failed to deliver {{}} of the {good.name} that it owed",
             f"{good.name}_order_missed_{good.unit}": f"Orders for {good.name} were missed by {{}}",
         }
-        told = set()
+        told: set[tuple[str, str]] = set()
         for key, wording in wordings.items():
             # Results that were saved before there were orders lack that key.
             short = shocked.get(key, 0.0)

@@ -11,10 +11,8 @@ from cosim.report.figures.sweeps import has_priority_boundary
 from cosim.report.grid import (
     Point,
     base_scenario,
-    best_point,
     cross_section,
     key_label,
-    own_point,
     point_text,
     value_text,
     varied_keys,
@@ -34,9 +32,15 @@ from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import files_read
 from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.risk import RiskAtPoint, what_was_random
-from cosim.report.pages.sweep_answer import grid_sentences, grid_tiles, inputs_table, switch_table
+from cosim.report.pages.sweep_answer import (
+    focus_point,
+    grid_sentences,
+    grid_tiles,
+    inputs_table,
+    switch_table,
+)
 from cosim.report.risk import risk_at, run_lengths_h, run_noun
-from cosim.report.switches import switches
+from cosim.report.switches import Switch, switches
 from cosim.report.words import (
     amount,
     counted,
@@ -56,6 +60,7 @@ _Columns = dict[str, list[str]]
 _MOST_DIFFERENCES_DRAWN = 30
 _MOST_ROWS_UNFOLDED = 30
 _MOST_KEYS_IN_TITLE = 2
+_MOST_SWITCHES_FIRST = 3
 
 
 def sweep_page(sweep: Sweep) -> Page:
@@ -69,19 +74,19 @@ def sweep_page(sweep: Sweep) -> Page:
     summary = sweep.summary
     digits = money_digits(*sweep.table["profit"].dropna())
     keys = varied_keys(sweep)
-    # Risk is told for the plant as it stands, where that was tried.
-    own = own_point(sweep)
-    focus = best_point(sweep) if own is None else own
+    focus = focus_point(sweep)
+    found = switches(sweep)
     risk = RiskAtPoint(sweep, focus, digits)
     table: Table | None
     if keys:
-        found = switches(sweep)
         answer, findings = grid_sentences(sweep, found, digits)
         findings += what_was_random(sweep)
         if risk.has_spread:
             findings.append(" ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer()]))
         tiles = list(grid_tiles(sweep, digits))
-        table = switch_table(sweep, found) if len(found) > 1 else inputs_table(sweep)
+        table = inputs_table(sweep)
+        if len(found) > 1:
+            table = switch_table(sweep, found[:_MOST_SWITCHES_FIRST], "Where the answer switches")
     else:
         answer = list(risk.answer())
         findings = [*what_was_random(sweep), *risk.findings()]
@@ -100,6 +105,7 @@ def sweep_page(sweep: Sweep) -> Page:
         {
             "Net present value": _npv_section(sweep),
             "Profit in each case": _grid_section(sweep, digits),
+            "Further switches": _further_switches(sweep, found),
             "Risk": _risk_section(sweep, focus, risk, digits),
             "Failed runs": _failures_section(sweep),
             "Inputs": _inputs_section(sweep),
@@ -147,6 +153,11 @@ def _subtitle(sweep: Sweep) -> str:
     if summary["points"] > 1 and summary["replicas"] > 1:
         text += f"; {counted(summary['points'], 'case')}, each run {summary['replicas']:,} times"
     return text
+
+
+def _further_switches(sweep: Sweep, found: list[Switch]) -> Iterator[Table]:
+    if further := found[_MOST_SWITCHES_FIRST:]:
+        yield switch_table(sweep, further, "Where else the answer switches")
 
 
 def _npv_tiles(sweep: Sweep) -> Iterator[Tile]:

@@ -8,6 +8,8 @@ import pandas as pd
 from cosim.formatting import DASH, number
 from cosim.market.goods import GOODS
 from cosim.report.grid import (
+    Point,
+    best_point,
     key_label,
     own_point,
     own_values,
@@ -24,7 +26,6 @@ from cosim.report.words import SMALLEST_SHOWN, counted, isolated, joined, shorte
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.sweep.result import Sweep
 
-_MOST_SWITCHES_LISTED = 12
 _MOST_TEXTS_LISTED = 4
 
 
@@ -90,7 +91,7 @@ def _best_sentence(sweep: Sweep, digits: int) -> str:
     highest = f"{number(values.max(), digits)} {isolated(sweep.summary['currency'])}"
     if len(values) > 1 and values.max() - values.min() < SMALLEST_SHOWN:
         return f"The {quantity} is the same in every case, {highest}."
-    best = sweep.points.loc[values.idxmax()]
+    best = sweep.points.iloc[int(sweep.points[column].argmax())]
     sentence = (
         f"The highest {quantity}, {highest}, is at {point_text(sweep, best, varied_keys(sweep))}"
     )
@@ -107,6 +108,20 @@ def _points_around_own(sweep: Sweep) -> pd.DataFrame:
     for key in varied_keys(sweep):
         points = points[points[key].isin(values_around(sweep, key, own.get(key)))]
     return points
+
+
+def focus_point(sweep: Sweep) -> Point:
+    """Return the point whose risk is told: the scenario's own, its poorest neighbour, or the best.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep.
+    """
+    around = _points_around_own(sweep).dropna(subset="profit_mean")
+    if around.empty:
+        return best_point(sweep)
+    return around.iloc[int(around["profit_mean"].argmin())]
 
 
 def _own_sentence(sweep: Sweep, digits: int) -> Iterator[str]:
@@ -183,7 +198,7 @@ def inputs_table(sweep: Sweep) -> Table:
     return Table("What was varied", header, rows, text_columns=(0, 1))
 
 
-def switch_table(sweep: Sweep, found: list[Switch]) -> Table:
+def switch_table(sweep: Sweep, found: list[Switch], title: str) -> Table:
     """Return a row for each switch, with the scenario's own value.
 
     Parameters
@@ -191,25 +206,25 @@ def switch_table(sweep: Sweep, found: list[Switch]) -> Table:
     sweep
         A finished sweep.
     found
-        Its `switches`.
+        Some of its `switches`.
+    title
+        The table's title.
     """
     own = own_values(sweep)
     rows = []
     held: dict[str, Any] = {}
-    for switch in found[:_MOST_SWITCHES_LISTED]:
+    for switch in found:
         key = switch.key
         gap = f"{value_text(switch.low)} to {value_with_unit(sweep, key, switch.high)}"
         standing = f"{value_text(own[key])}: {STANDINGS[switch.stands]}" if switch.stands else DASH
         change = f"Below, {switch.below}. Above, {switch.above}."
         rows.append([f"{capitalised(key_name(key).words)} {gap}", change, standing])
         held |= switch.held
-    notes = []
+    note = ""
     if held:
-        notes.append(f"One input changes at a time, from {point_text(sweep, held, list(held))}.")
-    if len(found) > len(rows):
-        notes.append(f"The first {len(rows)} of {len(found):,} switches.")
-    header = ["Somewhere in", "What changes", "This plant"]
+        note = f"One input changes at a time, from {point_text(sweep, held, list(held))}."
+    header = ["Switch", "What changes", "This plant"]
     if not any(switch.stands for switch in found):
         header.pop()
         rows = [row[:-1] for row in rows]
-    return Table("Where the answer switches", header, rows, " ".join(notes), range(len(header)))
+    return Table(title, header, rows, note, range(len(header)))

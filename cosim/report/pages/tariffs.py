@@ -18,7 +18,7 @@ _Rate = dict[str, Any]
 _MOST_RATES_NAMED = 2
 _MOST_TARIFFS_NAMED = 2
 _EXPORT_RULES = {
-    "net_billing": "Paid for separately",
+    "net_billing": "Earn {} per MWh in this run",
     "net_billing_hourly": "Set against imports in the same hour",
     "net_metering": "Set against imports in the same month",
     "none": "Not paid for",
@@ -81,7 +81,7 @@ def rate_tables(study: Comparison) -> Iterator[Table]:
         return
     rows = []
     for option, terms in _all_terms(study).items():
-        for place, row in enumerate(_rate_rows(terms)):
+        for place, row in enumerate(_rate_rows(terms, study.runs[option])):
             rows.append(["" if place else option, *row])
     if rows:
         header = ["Tariff", "Charge", "Rate", "When", "Met in this run"]
@@ -153,7 +153,7 @@ def _unmet_rates(terms: _Terms) -> str:
     return " or ".join(f"{' or '.join(nouns)} ({when})" for when, nouns in nouns_by_time.items())
 
 
-def _rate_rows(terms: _Terms) -> Iterator[list[str]]:
+def _rate_rows(terms: _Terms, run: Result) -> Iterator[list[str]]:
     market = "Market price + " if terms["adds_market_price"] else ""
     for rate in terms["energy"]:
         yield ["Energy", market + _tiers(rate), *_when_cells(rate)]
@@ -162,7 +162,9 @@ def _rate_rows(terms: _Terms) -> Iterator[list[str]]:
     for label, key in ("Fixed", "fixed"), ("Minimum bill", "minimum"):
         if text := _recurring(terms[key]):
             yield [label, text, DASH, DASH]
-    yield ["Exports", _EXPORT_RULES[terms["export_rule"]], DASH, DASH]
+    # A scenario's own export price replaces the tariff's, so the run is what to go by.
+    offered = _spread(run.timeseries["export_price"].tolist())
+    yield ["Exports", _EXPORT_RULES[terms["export_rule"]].format(offered), DASH, DASH]
 
 
 def _when_cells(rate: _Rate) -> list[str]:
