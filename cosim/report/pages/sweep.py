@@ -11,10 +11,8 @@ from cosim.report.figures.sweeps import has_priority_boundary
 from cosim.report.grid import (
     Point,
     base_scenario,
-    best_point,
     cross_section,
     key_label,
-    own_point,
     point_text,
     value_text,
     varied_keys,
@@ -34,8 +32,15 @@ from cosim.report.pages.cautions import sorted_warnings
 from cosim.report.pages.inputs import files_read
 from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.risk import RiskAtPoint, what_was_random
-from cosim.report.pages.sweep_answer import grid_sentences, grid_tiles, inputs_table, switch_tables
+from cosim.report.pages.sweep_answer import (
+    focus_point,
+    grid_sentences,
+    grid_tiles,
+    inputs_table,
+    switch_table,
+)
 from cosim.report.risk import risk_at, run_lengths_h, run_noun
+from cosim.report.switches import Switch, switches
 from cosim.report.words import (
     amount,
     counted,
@@ -55,6 +60,7 @@ _Columns = dict[str, list[str]]
 _MOST_DIFFERENCES_DRAWN = 30
 _MOST_ROWS_UNFOLDED = 30
 _MOST_KEYS_IN_TITLE = 2
+_MOST_SWITCHES_FIRST = 3
 
 
 def sweep_page(sweep: Sweep) -> Page:
@@ -68,21 +74,29 @@ def sweep_page(sweep: Sweep) -> Page:
     summary = sweep.summary
     digits = money_digits(*sweep.table["profit"].dropna())
     keys = varied_keys(sweep)
-    # Risk is told for the plant as it stands, where that was tried.
-    own = own_point(sweep)
-    focus = best_point(sweep) if own is None else own
+    focus = focus_point(sweep)
+    found = switches(sweep)
     risk = RiskAtPoint(sweep, focus, digits)
     table: Table | None
     if keys:
-        answer, findings = grid_sentences(sweep, digits)
+        answer, findings = grid_sentences(sweep, found, digits)
         findings += what_was_random(sweep)
+        if risk.has_spread:
+            findings.append(" ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer()]))
         tiles = list(grid_tiles(sweep, digits))
         table = inputs_table(sweep)
+        if len(found) > 1:
+            table = switch_table(sweep, found[:_MOST_SWITCHES_FIRST], "Where the answer switches")
     else:
         answer = list(risk.answer())
         findings = [*what_was_random(sweep), *risk.findings()]
         tiles = [*risk.tiles(), *_npv_tiles(sweep)]
         table = risk.table()
+    # A key with one value changes the scenario in every run.
+    set_keys = [key for key in summary["keys"] if key not in keys]
+    if set_keys:
+        findings.append(f"Every run has {point_text(sweep, focus, set_keys)}.")
+    has_own_sizes = not any(key.startswith("plant.") for key in set_keys)
     if summary["failed"]:
         of_all = f"of {summary['runs']:,}"
         tiles.append(Tile("Failed runs", number(summary["failed"]), of_all, is_bad=True))
@@ -91,6 +105,7 @@ def sweep_page(sweep: Sweep) -> Page:
         {
             "Net present value": _npv_section(sweep),
             "Profit in each case": _grid_section(sweep, digits),
+            "Further switches": _further_switches(sweep, found),
             "Risk": _risk_section(sweep, focus, risk, digits),
             "Failed runs": _failures_section(sweep),
             "Inputs": _inputs_section(sweep),
@@ -104,7 +119,7 @@ def sweep_page(sweep: Sweep) -> Page:
         title=f"{subject}: {_question(sweep)}",
         subtitle=_subtitle(sweep),
         description=(scenario and scenario.description) or "",
-        plant=plant_sizes(scenario) if scenario else (),
+        plant=plant_sizes(scenario) if scenario and has_own_sizes else (),
         answer=answer,
         cautions=[*warnings.cautions, *risk.cautions()],
         tiles=tiles,
@@ -140,6 +155,11 @@ def _subtitle(sweep: Sweep) -> str:
     return text
 
 
+def _further_switches(sweep: Sweep, found: list[Switch]) -> Iterator[Table]:
+    if further := found[_MOST_SWITCHES_FIRST:]:
+        yield switch_table(sweep, further, "Where else the answer switches")
+
+
 def _npv_tiles(sweep: Sweep) -> Iterator[Tile]:
     if "npv_mean" in sweep.points:
         npv = sweep.points["npv_mean"].iloc[0]
@@ -170,7 +190,6 @@ def _grid_section(sweep: Sweep, digits: int) -> Iterator[Block]:
     for count, key in enumerate(curve_keys, start=1):
         name = "profit-curve" if count == 1 else f"profit-curve-{count}"
         yield Picture(name, figures.profit_curve(sweep, key))
-    yield from switch_tables(sweep)
 
     has_differences = sweep.summary["replicas"] > 1 and sweep.points["profit_change"].notna().any()
     if has_differences and len(sweep.points) <= _MOST_DIFFERENCES_DRAWN:
@@ -247,11 +266,10 @@ def _risk_section(sweep: Sweep, focus: Point, risk: RiskAtPoint, digits: int) ->
     if sweep.summary["replicas"] == 1:
         return
     keys = varied_keys(sweep)
-    if keys:
-        yield " ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer(), *risk.findings()])
     if risk.has_spread:
         figure = figures.profit_distribution(sweep, int(focus["point"]))
-        yield Picture("profit-distribution", figure, title="How often each profit came up")
+        caption = " ".join(risk.findings()) if keys else ""
+        yield Picture("profit-distribution", figure, "How often each profit came up", caption)
     if keys:
         yield _spread_table(sweep, digits)
     if sweep.points[["water_shortfall_chance", "water_unmet_chance"]].any(axis=None):

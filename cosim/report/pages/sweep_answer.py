@@ -1,12 +1,15 @@
 """The first screen of a sweep that varies keys: where the answer switches, and where it is best."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from cosim.formatting import DASH, number
 from cosim.market.goods import GOODS
 from cosim.report.grid import (
+    Point,
+    best_point,
     key_label,
     own_point,
     own_values,
@@ -15,38 +18,34 @@ from cosim.report.grid import (
     value_with_unit,
     varied_keys,
 )
-from cosim.report.keys import key_name
+from cosim.report.keys import capitalised, key_name
 from cosim.report.pages.blocks import Table, Tile
 from cosim.report.risk import amounts_short
-from cosim.report.switches import leader, switch_sentence, switches, values_around
+from cosim.report.switches import STANDINGS, Switch, leader, switch_sentence, values_around
 from cosim.report.words import SMALLEST_SHOWN, counted, isolated, joined, shortened
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.sweep.result import Sweep
 
-_MOST_SWITCHES_TOLD = 3
 _MOST_TEXTS_LISTED = 4
 
 
-def grid_sentences(sweep: Sweep, digits: int) -> tuple[list[str], list[str]]:
+def grid_sentences(sweep: Sweep, found: list[Switch], digits: int) -> tuple[list[str], list[str]]:
     """Return the answer, and the further findings.
 
     Parameters
     ----------
     sweep
         A finished sweep that varies a key.
+    found
+        Its `switches`.
     digits
         How many decimals money has.
     """
-    found = switches(sweep)
-    told = [switch_sentence(sweep, switch) for switch in found[:_MOST_SWITCHES_TOLD]]
     shortages = list(_shortages(sweep))
     best = _best_sentence(sweep, digits)
     own = list(_own_sentence(sweep, digits))
-    if told:
-        first, *further = told
-        if len(found) > len(told):
-            further.append("The other switches are listed below.")
-        return [*shortages, first], [*further, *own, best]
+    if found:
+        return [*shortages, switch_sentence(sweep, found[0])], [*own, best]
     has_scale = any(key not in sweep.summary["text_keys"] for key in varied_keys(sweep))
     no_switch = [_no_switch_sentence(sweep)] if has_scale else []
     return [*shortages, *no_switch, best, *own], []
@@ -92,7 +91,7 @@ def _best_sentence(sweep: Sweep, digits: int) -> str:
     highest = f"{number(values.max(), digits)} {isolated(sweep.summary['currency'])}"
     if len(values) > 1 and values.max() - values.min() < SMALLEST_SHOWN:
         return f"The {quantity} is the same in every case, {highest}."
-    best = sweep.points.loc[values.idxmax()]
+    best = sweep.points.iloc[int(sweep.points[column].argmax())]
     sentence = (
         f"The highest {quantity}, {highest}, is at {point_text(sweep, best, varied_keys(sweep))}"
     )
@@ -109,6 +108,20 @@ def _points_around_own(sweep: Sweep) -> pd.DataFrame:
     for key in varied_keys(sweep):
         points = points[points[key].isin(values_around(sweep, key, own.get(key)))]
     return points
+
+
+def focus_point(sweep: Sweep) -> Point:
+    """Return the point whose risk is told: the scenario's own, its poorest neighbour, or the best.
+
+    Parameters
+    ----------
+    sweep
+        A finished sweep.
+    """
+    around = _points_around_own(sweep).dropna(subset="profit_mean")
+    if around.empty:
+        return best_point(sweep)
+    return around.iloc[int(around["profit_mean"].argmin())]
 
 
 def _own_sentence(sweep: Sweep, digits: int) -> Iterator[str]:
@@ -185,25 +198,33 @@ def inputs_table(sweep: Sweep) -> Table:
     return Table("What was varied", header, rows, text_columns=(0, 1))
 
 
-def switch_tables(sweep: Sweep) -> Iterator[Table]:
-    """Yield a table of all switches, if the first screen cannot tell them all.
+def switch_table(sweep: Sweep, found: list[Switch], title: str) -> Table:
+    """Return a row for each switch, with the scenario's own value.
 
     Parameters
     ----------
     sweep
         A finished sweep.
+    found
+        Some of its `switches`.
+    title
+        The table's title.
     """
-    found = switches(sweep)
-    if len(found) <= _MOST_SWITCHES_TOLD:
-        return
-    rows = [
-        [
-            key_label(sweep, switch.key),
-            f"At {value_text(switch.low)}, {switch.below}",
-            f"At {value_text(switch.high)}, {switch.above}",
-            point_text(sweep, switch.held, list(switch.held)) or DASH,
-        ]
-        for switch in found
-    ]
-    header = ["Input", "From", "To", "With"]
-    yield Table("Every switch", header, rows, text_columns=range(len(header)))
+    own = own_values(sweep)
+    rows = []
+    held: dict[str, Any] = {}
+    for switch in found:
+        key = switch.key
+        gap = f"{value_text(switch.low)} to {value_with_unit(sweep, key, switch.high)}"
+        standing = f"{value_text(own[key])}: {STANDINGS[switch.stands]}" if switch.stands else DASH
+        change = f"Below, {switch.below}. Above, {switch.above}."
+        rows.append([f"{capitalised(key_name(key).words)} {gap}", change, standing])
+        held |= switch.held
+    note = ""
+    if held:
+        note = f"One input changes at a time, from {point_text(sweep, held, list(held))}."
+    header = ["Switch", "What changes", "This plant"]
+    if not any(switch.stands for switch in found):
+        header.pop()
+        rows = [row[:-1] for row in rows]
+    return Table(title, header, rows, note, range(len(header)))
