@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.policies.threshold import Policy
 from cosim.readers.files import HeldFile
 from cosim.scenario.fields import Table
 from cosim.scenario.given_code import code_reference
@@ -57,7 +56,8 @@ def as_written(value: Any, key: str = "", root: type[Table] = Scenario) -> Any:
     # A list would drop the times, so such a Series is left for the schema to refuse.
     if isinstance(value, _COLUMNS) and not has_times(value):
         return [as_written(each, f"{key}.{number}", root) for number, each in enumerate(value, 1)]
-    if isinstance(value, type | Policy) and key.endswith(("policy", "agent")):
+    is_code = isinstance(value, type) or hasattr(value, "dispatch")
+    if is_code and key.endswith(("policy", "agent")):
         return code_reference(value, key)
     return _single_value(value)
 

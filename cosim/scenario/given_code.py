@@ -10,7 +10,6 @@ from uuid import uuid4
 from weakref import WeakValueDictionary
 
 from cosim.errors import PLUGIN_PREFIX, InputError
-from cosim.policies.threshold import Policy
 from cosim.scenario.fields import HeldText
 
 # Begins the module's part of a reference that no other process can load.
@@ -62,6 +61,9 @@ def code_reference(given: Any, key: str) -> str:
     InputError
         If an object cannot be copied.
     """
+    # Imported here, so that loading a scenario does not wait for the dispatch.
+    from cosim.policies.threshold import Policy
+
     kind = given if isinstance(given, type) else type(given)
     if kind is Policy and key.endswith("policy"):
         return "threshold"
