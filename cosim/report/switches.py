@@ -194,7 +194,7 @@ def leader(sweep: Sweep, points: pd.DataFrame) -> int | None:
     means = points[f"{figure}_mean"].dropna()
     if len(means) < 2:
         return None
-    best = int(means.index[means.argmax()])
+    best = int(means.index[int(means.argmax())])
     values = _by_replica(sweep, figure)
     leads = (clear_sign(values[best] - values[other]) for other in means.index if other != best)
     return best if all(lead > 0 for lead in leads) else None
