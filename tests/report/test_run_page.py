@@ -83,6 +83,15 @@ def test_customers_who_went_without_are_told_of_once():
     )
 
 
+def test_what_trucks_left_without_counts_among_the_worst_days():
+    truck = {"name": "truck", "start": "30h", "kg": 1500}
+    depot = {"capacity_kg": 1000, "initial_kg": 400, "pickups": [truck]}
+    result = cosim.run(ro_plant(days=3, hydrogen={"price": 5, "depot": depot}))
+    first, _profit = story.answer(result)
+    assert first == "Customers went without 1,100 kg of hydrogen, on 4 Mar 2025."
+    assert worst_days_table(result).rows[0][:2] == ["4 Mar 2025", "1,100"]
+
+
 def test_a_loss_is_called_one_and_its_day_is_explained():
     storm = shock("grid.import_price", "3d", "1d", set=2000, name="storm")
     result = cosim.run(ro_plant(storm, water__min_m3_per_h=1000))

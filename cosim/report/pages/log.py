@@ -52,7 +52,7 @@ def log_table(result: Result) -> Table | None:
         transitions = transitions[transitions["what"] != "priority"]
     row_of_change = np.searchsorted(seconds_of(rows["time"]), seconds_of(transitions["time"]))
     is_on = rows[[kind.power_column for kind in UNITS]].to_numpy() > _OFF_MW
-    has_switched = np.diff(is_on, axis=0, prepend=is_on[:1]).any(axis=1)
+    has_switched = np.asarray(np.diff(is_on, axis=0, prepend=is_on[:1]).any(axis=1))
     is_told = (transitions["what"] != "region").to_numpy() | has_switched[row_of_change]
     moments = np.unique(row_of_change[is_told])
     if not len(moments):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.formatting import number
-from cosim.market.goods import GOODS, Good
+from cosim.market.goods import GOODS, HYDROGEN, Good
 from cosim.report.chart.panels import row_edges_s
 from cosim.report.happenings import episodes
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS
@@ -78,7 +78,18 @@ def missed_by_day(result: Result, good: Good) -> "pd.Series[float]":
     rows = result.timeseries
     columns = columns_of(good)
     flows = rows.reindex(columns=[columns.shortfall, columns.unmet], fill_value=0.0)
-    return flows.mul(rows["hours"], axis=0).groupby(_dates(rows["time"])).sum().max(axis=1)
+    missed = flows.mul(rows["hours"], axis=0).groupby(_dates(rows["time"])).sum()
+    if good == HYDROGEN:
+        missed[columns.unmet] += _trucks_short_kg(result).reindex(missed.index, fill_value=0.0)
+    return missed.max(axis=1)
+
+
+def _trucks_short_kg(result: Result) -> "pd.Series[float]":
+    """What trucks left without on each day. Only their events record it, and no column does."""
+    pickups = result.events[result.events["what"] == "pickup"]
+    texts = pickups["detail"].str.extract(r"([\d,.]+) kg short$", expand=False)
+    short_kg: pd.Series[float] = texts.fillna("0").str.replace(",", "").astype(float)
+    return short_kg.groupby(_dates(pickups["time"])).sum()
 
 
 def worst_days_table(result: Result) -> Table | None:
@@ -134,7 +145,9 @@ def windfall_days(result: Result) -> "pd.Series[float]":
     """
     days = _days(result)
     typical = days["profit"].abs().median()
-    profits = days.loc[days["profit"] > _WINDFALL_RATIO * typical, "booked_profit"]
+    profits: pd.Series[float] = days.loc[
+        days["profit"] > _WINDFALL_RATIO * typical, "booked_profit"
+    ]
     is_few = len(profits) <= _FEW_SHARE * len(days)
     sways = profits.sum() > _SWAYING_SHARE * abs(result.summary["profit"])
     if not (is_few and sways):
@@ -187,12 +200,12 @@ def _cause(
         labels = [*labels[:_MOST_CAUSES], f"{len(labels) - _MOST_CAUSES} other events"]
     causes = [joined(labels)] if labels else []
     if any(figures[good.name] for good in GOODS):
-        causes = causes or ["more was owed than the plant delivered"]
+        causes = causes or ["the plant did not keep up, though no event was in force"]
     else:
         causes += _drivers(figures, typical, isolated(result.summary["currency"]))
         causes = causes[:_MOST_CAUSES] or [_worst_account(figures, typical)]
     if figures["is_settled"]:
-        causes.append("the month's charges are booked here too")
+        causes.append("the month's charges and payments are booked here")
     return capitalized("; ".join(causes))
 
 
