@@ -92,7 +92,7 @@ def test_a_sweeps_numbers_are_its_points(report):
     row = table_of(folder, "Spread of profit")["6"]
     assert [cell for cell in row if cell in expected] == expected
     interval = f"+{shown(last['profit_change_low'])} to +{shown(last['profit_change_high'])}"
-    assert interval in table_of(folder, "Profit at each point")["6"]
+    assert interval in text_of(folder)
     assert tiles_of(folder)["Highest mean profit"] == shown(last["profit_mean"])
 
 

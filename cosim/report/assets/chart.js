@@ -231,7 +231,8 @@
     const spikes = [];
     for (const bin of bins) {
       const at = clamp((edges[bin] + edges[bin + 1]) / 2, view.from, view.to);
-      const reach = (side) => panel.traces.map((each) => (each.extremes?.[side] ?? each.values)[bin]);
+      const reach = (side) =>
+        panel.traces.map((trace) => (trace.extremes?.[side] ?? trace.values)[bin]);
       const highest = Math.max(...reach("high"));
       const lowest = Math.min(...reach("low"));
       if (highest > high) spikes.push({ at, value: highest, isPeak: true });
@@ -243,14 +244,16 @@
     const spacing = markSpacing() * (view.to - view.from);
     const marked = [];
     for (const spike of spikes) {
-      const isNear = (other) => other.isPeak === spike.isPeak && Math.abs(other.at - spike.at) < spacing;
+      const isNear = (other) =>
+        other.isPeak === spike.isPeak && Math.abs(other.at - spike.at) < spacing;
       if (!marked.some(isNear)) marked.push(spike);
     }
     return marked;
   }
 
   function markSpacing() {
-    return Math.max(data.markSpacing, MARK_PX / (chart.parentNode.clientWidth - LEFT_PX - RIGHT_PX));
+    const axisPx = chart.parentNode.clientWidth - LEFT_PX - RIGHT_PX;
+    return Math.max(data.markSpacing, MARK_PX / axisPx);
   }
 
   function spikeLabel(spike, axisSuffix) {
