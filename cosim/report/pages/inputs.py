@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cosim.report.pages.blocks import Block, Listing, Table
-from cosim.report.words import duration, moment
+from cosim.report.pages.opening import policy_in_words
+from cosim.report.words import days_between, duration, moment, quoted
 from cosim.results.result import Result, file_names
 from cosim.scenario.loading import scenario_text
+from cosim.scenario.plant import POLICIES
 from cosim.timebase import HOUR_S
 
 
@@ -29,15 +31,44 @@ def period_text(result: Result) -> str:
     )
 
 
-def period_and_policy(result: Result) -> str:
-    """Return the subtitle of a page about one scenario.
+def dates_text(result: Result) -> str:
+    """Return a run's first and last day and its length, such as ``1 to 7 Jul 2025 (7 days)``.
 
     Parameters
     ----------
     result
         A run.
     """
-    return f"{period_text(result)}, under the {result.summary['policy']} policy"
+    summary = result.summary
+    zone = result.scenario.time.window.zone
+    start = pd.Timestamp(summary["start"]).tz_convert(zone)
+    end = pd.Timestamp(summary["end"]).tz_convert(zone)
+    # On the wall clock, so that a month in which summer time begins still has whole days.
+    wall_hours = (end.tz_localize(None) - start.tz_localize(None)) / pd.Timedelta(hours=1)
+    hours = wall_hours if wall_hours and wall_hours % 24 == 0 else round(summary["hours"], 6)
+    return f"{days_between(start, end)} ({duration(hours)})"
+
+
+def period_and_policy(result: Result) -> str:
+    """Return a run's dates, and how the plant was run, in plain words.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    return f"{dates_text(result)}, {policy_in_words(result.summary['policy'])}"
+
+
+def run_subtitle(result: Result) -> str:
+    """Return the subtitle of a page about one scenario: its name, its dates and its policy.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    return f"{quoted(result.summary['name'])}: {period_and_policy(result)}"
 
 
 def inputs_section(runs: dict[str, Result]) -> Iterator[Block]:
@@ -74,7 +105,7 @@ def _settings_tables(runs: dict[str, Result]) -> Iterator[Table]:
     """Yield a table of the settings that all runs share, and one of those that differ."""
     settings = {
         "Period": [period_text(run) for run in runs.values()],
-        "Policy": [run.summary["policy"] for run in runs.values()],
+        "Policy": [_policy_text(run.summary["policy"]) for run in runs.values()],
         "Seed": [str(run.summary["seed"]) for run in runs.values()],
         "cosim version": [run.summary["cosim_version"] for run in runs.values()],
     }
@@ -92,6 +123,10 @@ def _settings_tables(runs: dict[str, Result]) -> Iterator[Table]:
         header = ["Option", *differing]
         rows = list(zip(runs, *differing.values(), strict=True))
         yield Table("Each run", header, rows, text_columns=range(len(header)))
+
+
+def _policy_text(policy: str) -> str:
+    return f"{policy}: {policy_in_words(policy)}" if policy in POLICIES else policy
 
 
 def files_read(hashes: dict[str, str]) -> Block:
