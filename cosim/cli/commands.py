@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import cosim
+from cosim.cli import live
 from cosim.cli.options import (
     Formats,
     NoReport,
@@ -39,6 +40,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(live.app)
 
 
 def _print_version(is_asked: bool) -> None:

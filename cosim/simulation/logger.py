@@ -181,15 +181,18 @@ class Logger:
                 typed[name] = columns[name].astype(np.int64)
         return pd.DataFrame({name: typed[name] for name in self._present}, copy=False)
 
-    def transition_table(self, *, is_threshold_policy: bool) -> pd.DataFrame:
+    def transition_table(self, *, is_threshold_policy: bool, from_row: int = 0) -> pd.DataFrame:
         """Return the table of ``transitions.csv``.
 
         Parameters
         ----------
         is_threshold_policy
             Whether the plant followed the threshold policy, and so had no reasons of its own.
+        from_row
+            What `rows` was after an earlier step, to leave out the transitions until then.
         """
-        explanations = self._transitions.explained(is_threshold_policy=is_threshold_policy)
+        transitions = self._transitions.since(from_row)
+        explanations = transitions.explained(is_threshold_policy=is_threshold_policy)
         return self._table_of(explanations, ["time", "what", "from", "to", "cause"])
 
     def event_table(self, columns: dict[str, Floats]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The rows on either side of each transition, kept until the run's causes are asked for."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from operator import attrgetter
 
@@ -67,6 +68,19 @@ class TransitionLog:
             rows = Side(record.situation, dispatch)
             self._of_stretches.append(Transition(picked(rows, before), picked(rows, before + 1)))
 
+    def since(self, row: int) -> "TransitionLog":
+        """Return a log of the later transitions, which is quick to explain.
+
+        Parameters
+        ----------
+        row
+            The number of a row that begins a step, and at which the run once stood still.
+        """
+        later = TransitionLog(self._inputs)
+        later._of_rounds = _from_row(self._of_rounds, row)
+        later._of_stretches = _from_row(self._of_stretches, row)
+        return later
+
     def explained(self, *, is_threshold_policy: bool) -> list[Explanation]:
         """Return each change of trains, mode, region and priority with its cause, in order of time.
 
@@ -103,3 +117,10 @@ class TransitionLog:
             yield from explain_trains(
                 transition, is_threshold_policy=is_threshold_policy, was_derated=was_derated
             )
+
+
+def _from_row(transitions: list[Transition], row: int) -> list[Transition]:
+    first = bisect_left(
+        transitions, row, key=lambda each: np.min(each.after.situation.interval.row)
+    )
+    return transitions[first:]

@@ -1,0 +1,1 @@
+"""A local page on a running market. Only `page` and `server` need NiceGUI."""
