@@ -81,10 +81,10 @@ def trips_of(inputs: Inputs) -> dict[str, Shock]:
     """
     targets = {
         kind.title.removeprefix("the "): kind.availability_key
-        for kind, unit in zip(UNITS, inputs.scenario.plant.units(), strict=True)
+        for kind, unit in zip(UNITS, inputs.scenario.plant.units().units, strict=True)
         if unit.max_mw
     }
-    if RENEWABLES in inputs.signals and inputs.signals[RENEWABLES].any():
+    if inputs.signals[RENEWABLES].any():
         targets["renewables"] = RENEWABLES
     trips = {}
     for name, target in targets.items():

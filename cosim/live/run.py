@@ -17,7 +17,7 @@ from cosim.report.labels import DELIVERED, SHORTFALL, UNMET
 from cosim.results.columns import VOLUMES
 from cosim.results.result import Result
 from cosim.scenario.episodes import Episode
-from cosim.scenario.inputs import Inputs
+from cosim.scenario.inputs import RENEWABLES, Inputs
 from cosim.scenario.occurrences import shock_episodes
 from cosim.scenario.schema import Scenario
 from cosim.simulation.model import CoSimulation, Progress
@@ -50,6 +50,8 @@ class Snapshot(NamedTuple):
 
     Attributes
     ----------
+    highest_renewable_mw
+        The most in the whole run, which keeps the scales steady.
     row, thresholds
         The last round, and the threshold policy under its quotes.
     undisturbed
@@ -62,6 +64,7 @@ class Snapshot(NamedTuple):
 
     scenario: Scenario
     window: Window
+    highest_renewable_mw: float
     row: Row
     thresholds: Thresholds
     follows_thresholds: bool
@@ -136,6 +139,7 @@ class LiveRun:
         self._inputs = Inputs(inputs.scenario, inputs.files)
         self._model = CoSimulation(self._inputs)
         self._undisturbed = CoSimulation(Inputs(inputs.scenario, inputs.files))
+        self._highest_renewable_mw = float(inputs.signals[RENEWABLES].max())
         self._log = Log(self._model)
         self._shocks: list[Episode] = []
         self._steps_done = 0
@@ -192,6 +196,7 @@ class LiveRun:
         return Snapshot(
             scenario=self._inputs.scenario,
             window=self._inputs.window,
+            highest_renewable_mw=self._highest_renewable_mw,
             row=logger.last_row,
             thresholds=find_thresholds(plant, situation.grid, situation.water, situation.hydrogen),
             follows_thresholds=follows_thresholds(self._model),

@@ -87,7 +87,7 @@ def charts_of(snapshot: Snapshot) -> Charts:
 def _lines(snapshot: Snapshot) -> list[_Line]:
     scenario = snapshot.scenario
     lines = [
-        _Line("grid_mw", "Import less export, MW", colours.IMPORT),
+        _Line("grid_mw", "Import + or export −, MW", colours.IMPORT),
         _Line("water_m3_per_h", "Water delivered, m³/h", colours.WATER),
     ]
     if scenario.hydrogen:

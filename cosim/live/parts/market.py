@@ -146,7 +146,7 @@ def _buyer(snapshot: Snapshot, name: str, good: Good, quote: Quote) -> Partner:
 def _unit_gauges(snapshot: Snapshot) -> Iterator[Gauge]:
     situation = snapshot.row.situation
     dispatch = snapshot.row.dispatch
-    if highest_mw := snapshot.disturbed.columns["renewable_mw"].max():
+    if highest_mw := snapshot.highest_renewable_mw:
         is_curtailed = dispatch.curtailed_mw >= _LEAST_MW
         yield Gauge(
             label="Renewables",
@@ -155,7 +155,7 @@ def _unit_gauges(snapshot: Snapshot) -> Iterator[Gauge]:
             colour=colours.RENEWABLES,
             note=f"{megawatts(dispatch.curtailed_mw)} MW not used" if is_curtailed else "",
         )
-    for place, unit in enumerate(snapshot.scenario.plant.units()):
+    for place, unit in enumerate(snapshot.scenario.plant.units().units):
         if unit.max_mw:
             power_mw = dispatch.set_points[place]
             yield Gauge(

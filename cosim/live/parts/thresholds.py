@@ -60,8 +60,7 @@ def scale_of(snapshot: Snapshot) -> Scale:
     """
     spans = snapshot.thresholds.spans
     renewable_mw = snapshot.row.situation.renewable_mw
-    highest_mw = float(snapshot.disturbed.columns["renewable_mw"].max())
-    top_mw = max(1.25 * spans[-1].from_mw, 1.05 * highest_mw) or 1.0
+    top_mw = max(1.25 * spans[-1].from_mw, 1.05 * snapshot.highest_renewable_mw) or 1.0
     bands = []
     last_tick = -1.0
     for span in spans:
@@ -86,7 +85,7 @@ def scale_of(snapshot: Snapshot) -> Scale:
         bands=bands,
         place=renewable_mw / top_mw,
         reading=f"Renewables now: {megawatts(renewable_mw)} MW",
-        here=f"Across region {here.first.region}: {here.description}.",
+        here=f"By the thresholds alone, in region {here.first.region}: {here.description}.",
         notes=list(_notes(snapshot, here.first.mode)),
     )
 
