@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import cosim
+from cosim.cli import live
 from cosim.cli.options import (
     FigureFormats,
     Formats,
@@ -36,6 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(live.app)
 
 
 def _print_version(is_asked: bool) -> None:
