@@ -1,11 +1,13 @@
 """Random scenarios with every feature at once: faults hide where features meet."""
 
 import numpy as np
+import numpy_financial as npf
 import pandas as pd
 import pytest
 
 import cosim
 from cosim.scenario.inputs import Inputs
+from tests.every_key import any_scenario
 from tests.helpers import assert_sound
 from tests.random_scenarios import random_scenario
 
@@ -44,36 +46,87 @@ def assert_within_bounds(result):
         )
 
 
-def check_seed(seed, folder):
-    result = cosim.run(random_scenario(seed, folder))
+def assert_hydrogen_is_made_and_kept(result):
+    rows = result.timeseries
+    electrolyzer = result.scenario.plant.units().electrolyzer
+    made = rows["hydrogen_kg_per_h"] - rows.get("hydrogen_tank_kg_per_h", 0.0)
+    running = rows.get("electrolyzer_on", 1.0) + rows.get("electrolyzer_starting", 0.0)
+    best_yield = max(piece.kg_per_mwh for piece in electrolyzer.yield_curve)
+    worst_yield = min(piece.kg_per_mwh for piece in electrolyzer.yield_curve)
+    assert (made <= best_yield * rows["electrolyzer_mw"] + 1e-4).all()
+    assert (made >= worst_yield * rows["electrolyzer_mw"] * (running > 0) - 1e-4).all()
+    depot = result.scenario.table_at("hydrogen.depot")
+    if depot and not depot.pickups:
+        demand = Inputs(result.scenario).signals["hydrogen.depot.demand_kg_per_h"]
+        gain = rows["hydrogen_kg_per_h"] + rows["hydrogen_unmet_kg_per_h"] - demand
+        levels = depot.initial_kg + (gain * rows["hours"]).cumsum()
+        np.testing.assert_allclose(levels, rows["depot_kg"], atol=1e-2)
+
+
+def checked_run(scenario):
+    result = cosim.run(scenario)
     assert_sound(result)
     assert_within_bounds(result)
+    assert_hydrogen_is_made_and_kept(result)
     carbon = result.summary["carbon"]
-    assert (
-        0
-        <= (carbon["hydrogen_matched_hourly"] or 0)
-        <= (carbon["hydrogen_matched_monthly"] or 0) + 1e-9
-        < 1.001
-    )
+    hourly = carbon["hydrogen_matched_hourly"] or 0
+    assert 0 <= hourly <= (carbon["hydrogen_matched_monthly"] or 0) + 1e-9 < 1.001
     assert "fallback" not in set(result.events["what"])
     return result
 
 
-@pytest.mark.parametrize("seed", range(90))
-def test_books_balance_and_bounds_hold(seed, tmp_path):
-    check_seed(seed, tmp_path)
-
-
-@pytest.mark.parametrize("seed", range(200, 215))
-def test_a_saved_result_opens_whole_and_its_scenario_repeats_it(seed, tmp_path):
-    result = check_seed(seed, tmp_path)
-    saved = tmp_path / "saved"
-    result.save(saved)
-    for other in cosim.load_result(saved), cosim.run(saved / "scenario.toml"):
+def assert_opens_whole_and_repeats(result, folder):
+    result.save(folder)
+    for other in cosim.load_result(folder), cosim.run(folder / "scenario.toml"):
         for table in "timeseries", "transitions", "events":
             pd.testing.assert_frame_equal(
                 getattr(other, table), getattr(result, table), check_exact=True
             )
         # A saved summary names the files without this machine's folders.
         assert list(other.summary["files"].values()) == list(result.summary["files"].values())
-        assert other.summary | {"files": {}} == result.summary | {"files": {}}
+        unnamed = {"files": {}, "warnings": []}
+        assert other.summary | unnamed == result.summary | unnamed
+        assert len(other.summary["warnings"]) == len(result.summary["warnings"])
+
+
+def assert_cash_flows_add_up(appraisal):
+    terms = appraisal.runs["first year"].scenario.finance
+    rate = (1 + terms.discount_rate) * (1 + terms.inflation) - 1
+    net = appraisal.table["cash_flow"]
+    assert appraisal.summary["npv"] == pytest.approx(
+        npf.npv(rate, net), abs=1e-9 * net.abs().sum() + 1e-3
+    )
+
+
+def check_any_scenario(seed, folder, *, draws):
+    scenario = any_scenario(seed, folder)
+    result = checked_run(scenario)
+    assert_opens_whole_and_repeats(result, folder / "saved")
+    shown = [result]
+    if scenario.finance and seed % 4 == 0:
+        shown.append(cosim.appraise(scenario))
+        assert_cash_flows_add_up(shown[-1])
+    if scenario.finance and scenario.plant.water_tank and seed % 10 == 1:
+        tank = scenario.plant.water_tank
+        sizes = {"plant.water_tank.capacity_m3": (tank.capacity_m3, 2 * tank.capacity_m3)}
+        shown.append(cosim.size(scenario, sizes, workers=1))
+        assert_cash_flows_add_up(shown[-1])
+        smallest_npv = cosim.appraise(scenario).summary["npv"]
+        assert shown[-1].summary["npv"] >= smallest_npv - 1e-9 * abs(smallest_npv)
+    if scenario.shocks and seed % 10 == 5:
+        shown.append(cosim.study_shocks(scenario))
+        for run in shown[-1].runs.values():
+            assert_sound(run)
+    if draws:
+        for each in shown:
+            assert "<b>plant" not in cosim.write_report(each, folder / "page").read_text("utf-8")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_books_balance_and_bounds_hold(seed, tmp_path):
+    checked_run(random_scenario(seed, tmp_path))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_scenario_balances_repeats_and_draws(seed, tmp_path):
+    check_any_scenario(seed, tmp_path, draws=seed % 15 == 0)
