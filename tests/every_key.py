@@ -78,6 +78,8 @@ class EveryKeyDice(Dice):
             outage |= self.some(initially="random")
         self.vary_units(tables["plant"])
         self.vary_buyers(tables)
+        if "import_price" in tables["grid"] and self.chance(0.2):
+            self.add_past_event(tables)
         if self.chance(0.15):
             self.add_weather(tables["plant"]["renewables"])
         if self.chance(0.1):
@@ -109,7 +111,7 @@ class EveryKeyDice(Dice):
             step, pd.Timedelta(self.length / 500).ceil("h") if self.length.days > 9 else step
         )
         first = pd.Timestamp(self.start).floor("D") - pd.Timedelta("2D")
-        times = pd.date_range(first, first + self.length + pd.Timedelta("5D"), freq=step)
+        times = pd.date_range(first, first + self.length + pd.Timedelta("9D"), freq=step)
         values = [round(self.random.uniform(low, high), 2) for _ in times]
         self.files += 1
         path = self.folder / f"signal-{self.seed}-{self.files}.csv"
@@ -154,6 +156,12 @@ class EveryKeyDice(Dice):
                 del buyer["order"]
             for pickup in buyer.get("depot", {}).get("pickups", []):
                 pickup |= self.some(start="95min")
+
+    def add_past_event(self, tables):
+        tables["grid"]["import_price"] = self.file(20, 300) | {"scale": self.money}
+        event = {"target": "grid.import_price", "start": "0h", "end": f"{self.step_min}min"}
+        baseline = "typical" if self.step_min < 720 and self.chance(0.5) else 30 * self.money
+        tables["shocks"].append(event | {"baseline": baseline} | self.some(0.2, calm=True))
 
     def add_weather(self, renewables):
         place = {"latitude": self.random.uniform(-80, 80), "longitude": 50.0, "clearness": 0.6}
@@ -222,5 +230,9 @@ class EveryKeyDice(Dice):
 
     def shock(self, units):
         shock = super().shock(units)
-        shock["start"] = f"{self.random.randrange(self.length // timedelta(minutes=1))}min"
+        start_min = self.random.randrange(self.length // timedelta(minutes=1))
+        shock["start"] = f"{start_min}min"
+        if self.chance(0.3):
+            del shock["duration"]
+            shock["end"] = f"{start_min + 200}min"
         return shock | self.some(0.5 * ("every" in shock), times=2)

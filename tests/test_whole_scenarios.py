@@ -113,7 +113,7 @@ def check_any_scenario(seed, folder, *, draws):
         assert_cash_flows_add_up(shown[-1])
         smallest_npv = cosim.appraise(scenario).summary["npv"]
         assert shown[-1].summary["npv"] >= smallest_npv - 1e-9 * abs(smallest_npv)
-    if scenario.shocks and seed % 10 == 5:
+    if any(not shock.calm for shock in scenario.shocks) and seed % 10 == 5:
         shown.append(cosim.study_shocks(scenario))
         for run in shown[-1].runs.values():
             assert_sound(run)
