@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from traceback import walk_tb
 
 # Starts the module name of a user's own code, so that an error can be traced to it.
 PLUGIN_PREFIX = "cosim_plugin_"
@@ -10,6 +11,23 @@ _MOST_LISTED = 20
 
 class InputError(ValueError):
     """Input that cosim refuses. The message names the file, the key or line, and the cure."""
+
+
+def users_mistake(error: BaseException) -> str | None:
+    """Say what is wrong, if an error lies in the user's input or own policy or agent.
+
+    Parameters
+    ----------
+    error
+        What a command or a run raised.
+    """
+    if isinstance(error, InputError):
+        return str(error)
+    innermost_first = reversed(list(walk_tb(error.__traceback__)))
+    for frame, line in innermost_first:
+        if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX):
+            return f"{frame.f_code.co_filename}, line {line}: {type(error).__name__}: {error}"
+    return None
 
 
 def listing(names: Iterable[object]) -> str:

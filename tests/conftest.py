@@ -1,5 +1,9 @@
+import shutil
+from pathlib import Path
+
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
 
 from cosim.readers.files import Files
 from cosim.readers.request import FileRequest
@@ -38,3 +42,17 @@ def read(save, window):
         return read_series(Files(), request, quantity, window(*run, site), currency)
 
     return call
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        path = (
+            shutil.which("chromium")
+            or shutil.which("chromium-browser")
+            or playwright.chromium.executable_path
+        )
+        if not Path(path).exists():
+            pytest.skip("no Chromium: put chromium on PATH, or run `playwright install chromium`")
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)

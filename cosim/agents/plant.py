@@ -84,10 +84,15 @@ class PlantAgent(Trader):
         self._derate_units(row=0)
 
     @property
+    def follows_thresholds(self) -> bool:
+        """Whether it has neither a plan nor a user's code to decide for it."""
+        return type(self.policy) is Policy and type(self) is PlantAgent
+
+    @property
     def trades_stretches(self) -> bool:
         """Whether no row can change a later one, as a ramp, a train or a plan would."""
         # The threshold policy leaves stores idle.
-        return type(self.policy) is Policy and not (self._ramp_headroom or self._trains)
+        return self.follows_thresholds and not (self._ramp_headroom or self._trains)
 
     def read_signals(self) -> None:
         """Take up the run's signals: at the start, and again when one is changed."""

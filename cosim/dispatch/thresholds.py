@@ -26,6 +26,9 @@ THRESHOLD_NAMES = (
 )
 _CURVE_COLUMNS = (*theorem.Schedule._fields, "curtailed_mw")
 TRAINS_NOTE = "These thresholds leave out whole trains and auxiliary load."
+LIMITS_NOTE = (
+    "A limit, a price block or the efficiency curve moves the regions away from the thresholds."
+)
 _SAMPLES = 400
 
 
@@ -110,10 +113,7 @@ def find_thresholds(
     samples_mw = top_mw * np.arange(_SAMPLES + 1) / _SAMPLES
     notes = list(_price_notes(grid, ro_value, hydrogen_value))
     if _limits_matter(optimum, samples_mw):
-        notes.append(
-            "A limit, a price block or the efficiency curve moves the regions away from the "
-            "thresholds."
-        )
+        notes.append(LIMITS_NOTE)
     return Thresholds(
         grid=grid,
         water=water,

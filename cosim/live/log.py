@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from cosim.agents.plant import PlantAgent
 from cosim.plant.units import UNITS
-from cosim.policies.threshold import Policy
 from cosim.report.labels import MODE_LABELS
 from cosim.report.words import duration, isolated
 from cosim.simulation.model import CoSimulation
@@ -33,17 +31,6 @@ class Entry(NamedTuple):
     what: str
     title: str
     detail: str
-
-
-def follows_thresholds(model: CoSimulation) -> bool:
-    """Tell whether the plant has neither a plan nor a user's code to decide for it.
-
-    Parameters
-    ----------
-    model
-        A run.
-    """
-    return type(model.plant.policy) is Policy and type(model.plant) is PlantAgent
 
 
 class Log:
@@ -78,7 +65,7 @@ class Log:
     def _read_transitions(self) -> None:
         logger = self._model.logger
         table = logger.transition_table(
-            is_threshold_policy=follows_thresholds(self._model), from_row=self._rows_read
+            is_threshold_policy=self._model.plant.follows_thresholds, from_row=self._rows_read
         )
         self._rows_read = logger.rows
         rows = list(table.itertuples(index=False))

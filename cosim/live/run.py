@@ -1,15 +1,15 @@
 """A run that a user disturbs, in step with one that is left alone."""
 
 from math import isclose
-from traceback import print_exception, walk_tb
+from traceback import print_exception
 from typing import NamedTuple
 
 import numpy as np
 
 from cosim.dispatch.thresholds import Thresholds, find_thresholds, without_rising_segments
-from cosim.errors import PLUGIN_PREFIX, InputError
+from cosim.errors import InputError, users_mistake
 from cosim.live.disturbances import TO_THE_END, Shock
-from cosim.live.log import Entry, Log, follows_thresholds
+from cosim.live.log import Entry, Log
 from cosim.market.goods import GOODS
 from cosim.market.row import Row
 from cosim.policies.lookahead import Foresight
@@ -111,14 +111,10 @@ def error_text(error: BaseException) -> str:
     error
         What a run raised.
     """
-    if isinstance(error, InputError):
-        return str(error)
-    text = f"{type(error).__name__}: {error}"
-    for frame, line in reversed(list(walk_tb(error.__traceback__))):
-        if frame.f_globals.get("__name__", "").startswith(PLUGIN_PREFIX):
-            return f"{frame.f_code.co_filename}, line {line}: {text}"
+    if mistake := users_mistake(error):
+        return mistake
     print_exception(error)
-    return f"{text}. The terminal has the details."
+    return f"{type(error).__name__}: {error}. The terminal has the details."
 
 
 class LiveRun:
@@ -199,7 +195,7 @@ class LiveRun:
             highest_renewable_mw=self._highest_renewable_mw,
             row=logger.last_row,
             thresholds=find_thresholds(plant, situation.grid, situation.water, situation.hydrogen),
-            follows_thresholds=follows_thresholds(self._model),
+            follows_thresholds=self._model.plant.follows_thresholds,
             disturbed=self._trace(self._model, columns),
             undisturbed=undisturbed,
             shocks=list(self._shocks),

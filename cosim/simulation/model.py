@@ -300,9 +300,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             if type(agent) is not own_class
         }
         self.has_user_code = has_user_policy or bool(self.users_agents)
-        self._is_threshold_policy = (
-            type(self.plant.policy) is Policy and classes.plant is PlantAgent
-        )
+        self._is_threshold_policy = self.plant.follows_thresholds
 
     def _scenario_policy(self) -> Policy:
         inputs = self._inputs

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import cosim
 from cosim.live.guard import listening_socket
@@ -124,20 +123,6 @@ def test_another_site_may_link_to_the_page_but_not_embed_it(port):
         assert response.status == status
     assert "frame-ancestors 'none'" in response.headers["Content-Security-Policy"]
     assert answer(port, "/reports/-1", {}).status == 404
-
-
-@pytest.fixture
-def browser():
-    with sync_playwright() as playwright:
-        path = (
-            shutil.which("chromium")
-            or shutil.which("chromium-browser")
-            or playwright.chromium.executable_path
-        )
-        if not Path(path).exists():
-            pytest.skip("no Chromium: put chromium on PATH, or run `playwright install chromium`")
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 def test_a_user_plays_shocks_and_saves_and_the_scenario_repeats_it(browser, port, folder):

@@ -1,29 +1,12 @@
 """The pages in a real browser."""
 
-import shutil
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.report.reading import HOSTILE
 
 _RANGE = "document.getElementById('chart').layout.xaxis.range"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        path = (
-            shutil.which("chromium")
-            or shutil.which("chromium-browser")
-            or playwright.chromium.executable_path
-        )
-        if not Path(path).exists():
-            pytest.skip("no Chromium: put chromium on PATH, or run `playwright install chromium`")
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cosim.dispatch.thresholds import LIMITS_NOTE
 from cosim.live.run import Snapshot
 from cosim.report import colours
 from cosim.report.labels import MODE_LABELS
@@ -102,7 +103,7 @@ def _notes(snapshot: Snapshot, mode_here: str) -> Iterator[str]:
     if situation.trains or situation.auxiliary_mw:
         yield "The thresholds leave out whole trains and other load."
     # The other notes are on prices, which the bands show.
-    if any(note.startswith("A limit") for note in snapshot.thresholds.notes):
+    if LIMITS_NOTE in snapshot.thresholds.notes:
         yield "Limits, blocks or efficiency also shape the regions."
     mode = snapshot.row.dispatch.mode
     if mode != mode_here:

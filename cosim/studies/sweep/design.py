@@ -148,7 +148,7 @@ class SweepDesign:
             try:
                 self._add_point(point, dict(zip(axes, values, strict=True)))
             except InputError as error:
-                where = f"\nThat is at the grid point {self._describe(point)}." if axes else ""
+                where = f"\nThat is at the point {self._describe(point)}." if axes else ""
                 raise InputError(f"{error}{where}") from None
 
     @property
@@ -198,7 +198,9 @@ class SweepDesign:
         names = self.file_names()
         scenarios = sha256()
         for pickled in self._pickled_scenarios:
-            tables = with_changed_paths(pickle.loads(pickled).model_dump(), names.of)
+            tables = with_changed_paths(
+                pickle.loads(pickled).model_dump(exclude={"description"}), names.of
+            )
             scenarios.update(sha256(repr(tables).encode()).hexdigest().encode())
         return {
             "cosim_version": COSIM_VERSION,
@@ -219,7 +221,7 @@ class SweepDesign:
         if digest in self._points_by_hash:
             twin = self._describe(self._points_by_hash[digest])
             raise InputError(
-                f"{scenario.source}: {twin} gives the same scenario as another grid point. "
+                f"{scenario.source}: {twin} gives the same scenario as another point. "
                 "Remove a repeated value, or a key that another one replaces."
             )
         self._points_by_hash[digest] = point

@@ -72,7 +72,7 @@ def values_of(key: str, given: Iterable[Any]) -> list[Any]:
         )
     if len(values) > MAX_POINTS:
         raise InputError(
-            f"{key} has more values than the limit of {MAX_POINTS:,} grid points. Give fewer."
+            f"{key} has more values than the limit of {MAX_POINTS:,} points. Give fewer."
         )
     return values
 

@@ -88,7 +88,7 @@ def test_a_key_inside_a_varied_table_is_not_wiped_out(scenario):
     ("options", "words"),
     [
         ({"vary": {"water.prise": [1, 2]}}, "Did you mean price"),
-        ({"vary": {"plant.ro.max_m3_per_h": [1, -1]}}, "grid point plant.ro.max_m3_per_h=-1"),
+        ({"vary": {"plant.ro.max_m3_per_h": [1, -1]}}, "point plant.ro.max_m3_per_h=-1"),
         ({"vary": {"grid.tariff": ["paper", "lost.toml"]}}, "lost.toml does not exist"),
         ({"vary": {"time.duration": ["1d", "3d"]}}, "sun.csv"),
         ({"vary": {"plant.policy": ["threshold", "inputs/mine.py:Lost"]}}, "no subclass"),
