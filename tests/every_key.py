@@ -54,11 +54,12 @@ class EveryKeyDice(Dice):
         super().__init__(seed, folder, is_certain=False)
         self.start, self.zone = self.random.choice(ZONES)
         self.step_min = self.random.choice(STEPS_MIN)
-        self.policy = self.random.choice(6 * ["threshold"] + 3 * ["lookahead"] + ["foresight"])
-        # A plan with all these features at once is slow.
-        steps = self.random.choice(
-            [1, 9, 30, 80, 150] if self.policy == "threshold" else [1, 6, 12]
-        )
+        self.policy = self.random.choice(8 * ["threshold"] + 2 * ["lookahead"] + ["foresight"])
+        self.is_built = self.chance(0.6)
+        # Plans and trains with all these features at once are slow.
+        steps = self.random.choice([1, 4, 12] if self.is_built else [1, 9, 30, 80, 150])
+        if self.policy != "threshold":
+            steps = min(steps, 8)
         self.length = timedelta(minutes=self.step_min * steps)
         self.files = 0
 
@@ -67,12 +68,12 @@ class EveryKeyDice(Dice):
 
     def everything(self):
         tables = self.scenario()
-        if self.chance(0.6):
+        if self.is_built:
             self.build(tables)
         tables |= self.some(description="A <b>plant</b> & =its story", currency="SAR")
         tables["time"] = self.time()
         tables["plant"]["policy"] = self.policy
-        tables["plant"]["lookahead"] |= self.some(replan="2h")
+        tables["plant"]["lookahead"] |= self.some(replan="4h")
         tables["carbon"] = self.some(fuel_kg_per_mmbtu=70, grid_kg_per_mwh=self.signal(0, 900, 1))
         for outage in tables["outages"]:
             outage |= self.some(initially="random")
