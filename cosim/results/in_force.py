@@ -48,7 +48,7 @@ class _InForce:
     def __init__(self, episodes: Iterable[Episode], run_start_s: int) -> None:
         acting = [
             episode
-            for episode in episodes
+            for episode in _until_replaced(episodes)
             if (episode.is_past or not episode.is_idle)
             and episode.end_s > max(episode.start_s, run_start_s)
         ]
@@ -80,6 +80,22 @@ class _InForce:
         if unnamed:
             named.append(f"{unnamed:,} more")
         return " and ".join(named)
+
+
+def _until_replaced(episodes: Iterable[Episode]) -> list[Episode]:
+    """End each shock that sets a value where a later one sets another for all the time left."""
+    listed = list(episodes)
+    last_places: dict[tuple[str, ...], int] = {}
+    for place, episode in enumerate(listed):
+        if episode.kind != "shock" or episode.scale != 0:
+            continue
+        if episode.targets in last_places:
+            last_place = last_places[episode.targets]
+            last = listed[last_place]
+            if last.start_s <= episode.start_s < last.end_s <= episode.fade_from_s:
+                listed[last_place] = last._replace(end_s=episode.start_s)
+        last_places[episode.targets] = place
+    return listed
 
 
 def _title(episode: Episode) -> str:

@@ -42,7 +42,7 @@ def period_totals(
         The site's clock.
     """
     if by not in _PERIODS:
-        raise InputError(f"by = {by!r} is no period. {suggestion(by, _PERIODS)}")
+        raise InputError(f"by = {by!r} is no period. {suggestion(str(by), _PERIODS)}")
     if by == "hour":
         return _hourly_totals(times, amounts, zone)
     wall_times = times.dt.tz_localize(None).to_numpy("datetime64[s]")

@@ -1,10 +1,15 @@
 """A user's class or policy object, in the place where a scenario has `module:Class`."""
 
+import ast
+import inspect
 import pickle
 import sys
+from contextlib import suppress
 from copy import deepcopy
 from hashlib import sha256
+from numbers import Real
 from pathlib import Path
+from textwrap import dedent
 from typing import Any, Self
 from uuid import uuid4
 from weakref import WeakValueDictionary
@@ -65,7 +70,8 @@ def code_reference(given: Any, key: str) -> str:
     from cosim.policies.threshold import Policy
 
     kind = given if isinstance(given, type) else type(given)
-    if kind is Policy and key.endswith("policy"):
+    is_own = given is Policy or (kind is Policy and "dispatch" not in vars(given))
+    if is_own and key.endswith("policy"):
         return "threshold"
     try:
         target = deepcopy(given)
@@ -75,6 +81,11 @@ def code_reference(given: Any, key: str) -> str:
             f"{key}: this {kind.__name__} cannot be copied ({error}), and each run needs its own. "
             "Give its class, or define __deepcopy__."
         ) from None
+    if _can_be_imported(kind) and (name := _changed_setting(kind)):
+        raise InputError(
+            f"{key}: {kind.__name__}.{name} is not what its file says, which is what workers and "
+            "a saved scenario would run. Set it on an object, or in a subclass."
+        )
     if _can_be_imported(kind) and (given is kind or _is_as_new(target)):
         return HeldCode(_importing(kind), target, pickled=None)
     pickled = _pickled_with_code(target)
@@ -111,6 +122,25 @@ def _can_be_imported(kind: type) -> bool:
         return False
     module = sys.modules.get(kind.__module__)
     return hasattr(module, "__file__") and getattr(module, kind.__name__, None) is kind
+
+
+def _changed_setting(kind: type) -> str | None:
+    """Name a number or text of a class that was changed after it was imported, if one was."""
+    try:
+        (definition,) = ast.parse(dedent(inspect.getsource(kind))).body
+    except (OSError, TypeError, SyntaxError, ValueError):
+        return None
+    written = {}
+    for line in getattr(definition, "body", []):
+        match line:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                with suppress(ValueError):
+                    written[name] = ast.literal_eval(value or "None")
+    for name, value in written.items():
+        now = vars(kind).get(name)
+        if isinstance(now, Real | str) and now != value:
+            return name
+    return None
 
 
 def _importing(kind: type) -> str:

@@ -171,6 +171,10 @@ def _stamps(times: pd.DatetimeIndex) -> list[str]:
     if times.hasnans:
         position = int(times.isna().argmax())
         raise InputError(f"the Series has no time (NaT) at position {position}. Drop that row.")
+    if times.tz is None:
+        times = times.round("s")
+    else:
+        times = times.tz_convert("UTC").round("s").tz_convert(times.tz)
     wall = times.tz_localize(None).to_numpy("datetime64[s]")
     stamps: list[str] = wall.astype(str).tolist()
     if times.tz is None:

@@ -122,7 +122,7 @@ class Inputs:
         self.edges_s = self._row_edges_s(extra_edges_s)
         self.signals = {key: self._row_values(key) for key in self.resolved}
         self.warnings = self._warnings(resolver, episodes_by_shock)
-        self.warnings += [*past_events.warnings, *past_events.target_warnings(tables)]
+        self.warnings += [*past_events.warnings, *past_events.target_warnings(tables, self.signals)]
 
     def effect(self, key: str) -> Effect | None:
         """Return what shocks and outages do to a signal in each row; None if they do nothing.

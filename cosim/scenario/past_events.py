@@ -28,6 +28,8 @@ _HOURS_PER_DAY = 24
 # A median of fewer days than these is refused, or comes with a warning.
 _FEWEST_DAYS = 3
 _ENOUGH_DAYS = 7
+# Signals that are correlated more closely than this are taken to have one origin.
+_AS_ONE = 0.99
 
 
 class _PastEvent(NamedTuple):
@@ -112,19 +114,23 @@ class PastEvents:
                 raise InputError(
                     f'shocks "{event.shock.name}": baseline marks an event that is already in a '
                     f"file, but {key} comes from no file. Give it the file, or add the event "
-                    "with scale, add or set."
+                    "with scale, add or set. Under a tariff, only real-time prices have a past."
                 )
 
-    def target_warnings(self, signals: Mapping[str, Signal]) -> Iterator[str]:
+    def target_warnings(
+        self, signals: Mapping[str, Signal], values: Mapping[str, Floats]
+    ) -> Iterator[str]:
         """Warn where the calm run is probably not the one that was meant.
 
         Parameters
         ----------
         signals
             Every signal's table, by its dotted key.
+        values
+            Every signal's value in each row.
         """
         for event in self._events:
-            yield from self._left_out_warnings(event, signals)
+            yield from self._left_out_warnings(event, signals, values)
             targets = {key: signals[key] for key in event.shock.target}
             has_add = any(signal.add for signal in targets.values())
             has_scales = len({signal.scale for signal in targets.values()}) > 1
@@ -135,12 +141,20 @@ class PastEvents:
                     'Include them in it, or use baseline = "typical", which keeps them.'
                 )
 
-    def _left_out_warnings(self, event: _PastEvent, signals: Mapping[str, Signal]) -> Iterator[str]:
+    def _left_out_warnings(
+        self, event: _PastEvent, signals: Mapping[str, Signal], values: Mapping[str, Floats]
+    ) -> Iterator[str]:
         columns = {_column_of(signals[key]): key for key in event.shock.target if signals[key].file}
         meanwhile = [other for other in self._events if other.touches(event.span)]
         named = {key for other in meanwhile for key in other.shock.target}
         for key, signal in signals.items():
             twin = columns.get(_column_of(signal))
+            if twin is None and signal.file:
+                # Such as an export price that was worked out from the import price.
+                followed = (
+                    each for each in columns.values() if _move_as_one(values[each], values[key])
+                )
+                twin = next(followed, None)
             if twin and key not in named:
                 yield (
                     f'Shock "{event.shock.name}": {key} comes from the same data as {twin}, but '
@@ -189,3 +203,9 @@ class PastEvents:
 
 def _column_of(signal: Signal) -> tuple[object, ...]:
     return (signal.file, signal.sheet, signal.column, str(signal.where))
+
+
+def _move_as_one(first: Floats, second: Floats) -> bool:
+    if not all(np.isfinite(each).all() and np.ptp(each) > 0 for each in (first, second)):
+        return False
+    return bool(np.corrcoef(first, second)[0, 1] > _AS_ONE)

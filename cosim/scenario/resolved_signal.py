@@ -150,6 +150,10 @@ class SignalResolver:
         if added:
             real = Series(self._step_edges_s, values)
             values = self._past_events.calmed(key, real, lambda: real).averaged(self._step_edges_s)
+            if signal.file:
+                # Or the solar and wind columns would be credited with all of its recovery.
+                given = source
+                source = self._past_events.calmed(key, given, lambda: given)
         else:
             currency = self._scenario.currency
             read = partial(read_beyond_run, self._files, signal, measure, self._window, currency)

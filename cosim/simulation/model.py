@@ -18,6 +18,7 @@ from cosim.market.goods import HYDROGEN, WATER
 from cosim.policies.lookahead import Foresight, Lookahead
 from cosim.policies.threshold import Policy
 from cosim.results.result import Result, bill_table
+from cosim.scenario.fields import LARGEST
 from cosim.scenario.given_code import shown_name, unsaved_reference
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario, overridden
@@ -31,7 +32,7 @@ from cosim.simulation.plugins import OWN_AGENTS, agent_classes, naming_policy, n
 from cosim.simulation.processes import Processes
 from cosim.simulation.round import can_trade_stretches
 from cosim.simulation.summary import summary_of
-from cosim.timebase import HOUR_S, clock_text, duration_text
+from cosim.timebase import HOUR_S, Floats, clock_text, duration_text
 
 Progress = Callable[[int, int], None]
 # How many steps pass between reports of progress: in stretches, row by row, and with plans.
@@ -87,6 +88,9 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         rng: Any = None,
         **overrides: Any,
     ) -> None:
+        if isinstance(scenario, tuple):
+            # Mesa takes whatever it can iterate over for a list of values.
+            raise InputError("Give mesa.batch_run a Scenario in a list: {'scenario': [scenario]}.")
         if isinstance(scenario, Inputs):
             inputs = scenario
         else:
@@ -107,6 +111,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         self._collector = data_collector()
         self.datacollector = self._collector
         self.running = True
+        self._has_failed = False
         self._steps_done = 0
         self._clock = Clock(inputs.window.start_s)
         self._processes = Processes(self._clock, inputs, self, self.logger)
@@ -157,7 +162,9 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         """
         if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{key} cannot be set to a {type(value).__name__}. Give a number.")
-        self.add_shock({"name": f"{key} set to {value:g}", "target": key, "set": float(value)})
+        # A shock holds finite numbers, of which the largest is as good as no limit.
+        finite = LARGEST if value == inf and ".max_" in key else float(value)
+        self.add_shock({"name": f"{key} set to {value:g}", "target": key, "set": finite})
 
     def add_shock(self, shock: Mapping[str, Any], steps: int | None = None) -> None:
         """Begin an unannounced shock with the next step.
@@ -213,7 +220,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
         columns = self.logger.columns()
         timeseries = self.logger.timeseries(columns)
         scenario = self._inputs.scenario
-        summary = summary_of(self._inputs, self, self.logger, columns)
+        summary = self._summary(columns)
         if self.plant.policy is not self._first_policy and not self.users_agents:
             # It was swapped from outside, which the scenario would not repeat.
             scenario = scenario.with_policy(unsaved_reference(self.plant.policy))
@@ -229,7 +236,7 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
 
     def summary_only(self) -> dict[str, Any]:
         """Return the summary of the intervals so far, without the cost of the tables."""
-        return summary_of(self._inputs, self, self.logger, self.logger.columns())
+        return self._summary(self.logger.columns())
 
     def run_to_end(self, progress: Progress | None = None) -> None:
         """Advance through every interval that is left.
@@ -251,12 +258,6 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
                 self._advance(steps)
             if progress:
                 progress(self._steps_done, len(self._inputs.step_edges_s) - 1)
-        if not self.is_finished:
-            when = clock_text(self._now_s, self._inputs.window.zone)
-            self.logger.warnings.append(
-                f"An agent ended the run early, at {when}. The totals cover only the time until "
-                "then, and hold no bill or contract payment that was not yet due."
-            )
 
     def run_through(self, time_s: int) -> None:
         """Let everything happen up to and including an instant, which may lie inside a step.
@@ -270,12 +271,23 @@ class CoSimulation(mesa.Model):  # type: ignore[misc]
             self._clock.run_through(time_s)
         except Exception:
             self.running = False
+            self._has_failed = True
             raise
 
     @property
     def _now_s(self) -> int:
         """The end of the last step that was begun, in UTC seconds."""
         return int(self._inputs.step_edges_s[self._steps_done])
+
+    def _summary(self, columns: dict[str, Floats]) -> dict[str, Any]:
+        summary = summary_of(self._inputs, self, self.logger, columns)
+        if not (self.running or self.is_finished or self._has_failed):
+            when = clock_text(self._now_s, self._inputs.window.zone)
+            summary["warnings"].append(
+                f"An agent ended the run early, at {when}. The totals cover only the time until "
+                "then, and hold no bill or contract payment that was not yet due."
+            )
+        return summary
 
     def _advance(self, steps: int) -> None:
         self._steps_done = min(self._steps_done + steps, len(self._inputs.step_edges_s) - 1)

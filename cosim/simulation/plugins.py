@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from importlib import import_module
+from inspect import signature
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
@@ -91,7 +92,15 @@ def new_policy(files: Files, scenario: Scenario) -> Policy:
     name = scenario.plant.policy_name
     if isinstance(name, HeldCode) and isinstance(name.target, Policy):
         return deepcopy(name.target)
-    return policy_class(files, scenario)()
+    kind = policy_class(files, scenario)
+    try:
+        signature(kind).bind()
+    except TypeError as error:
+        raise InputError(
+            f"plant.policy: {kind.__name__} cannot be made without arguments ({error}). "
+            "Give them defaults, or give an object."
+        ) from None
+    return kind()
 
 
 def naming_policy(scenario: Scenario, policy: Policy | None) -> Scenario:
@@ -106,9 +115,10 @@ def naming_policy(scenario: Scenario, policy: Policy | None) -> Scenario:
     """
     if policy is None:
         return scenario
-    if not hasattr(policy, "dispatch") or isinstance(policy, type):
+    if not isinstance(policy, Policy):
         raise InputError(
-            f"policy must be an object such as MyPolicy(), not {policy!r:.60}. "
+            f"policy must be an object of a subclass of cosim.Policy, such as MyPolicy(), not "
+            f" {policy!r:.60}. "
             "Give a name or a class as the override plant.policy."
         )
     try:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from cosim.errors import InputError
 from cosim.market.situation import Situation
 from cosim.policies.threshold import Policy
 from cosim.results.result import Result
 from cosim.scenario.inputs import Inputs
-from cosim.scenario.loading import Source, load_scenario
+from cosim.scenario.loading import Source
 from cosim.simulation.model import CoSimulation, Progress
-from cosim.simulation.plugins import naming_policy
 
 
 def run(
@@ -36,13 +36,15 @@ def run(
     >>> round(result.summary["profit"]), len(result.timeseries)
     (75965, 24)
     """
-    return simulate(Inputs(naming_policy(load_scenario(scenario), policy)), policy, progress)
+    model = CoSimulation(scenario, policy)
+    model.run_to_end(progress)
+    return model.result()
 
 
 def simulate(
     inputs: Inputs, policy: Policy | None = None, progress: Progress | None = None
 ) -> Result:
-    """Simulate a scenario whose files are already read.
+    """Simulate, for a study, the whole of a scenario whose files are already read.
 
     Parameters
     ----------
@@ -53,9 +55,7 @@ def simulate(
     progress
         Called now and then with the steps done and their total.
     """
-    model = CoSimulation(inputs, policy)
-    model.run_to_end(progress)
-    return model.result()
+    return _finished(inputs, policy, progress).result()
 
 
 def situation_at(inputs: Inputs, time_s: int) -> Situation:
@@ -82,6 +82,17 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
     inputs
         The run's rows and signals.
     """
-    model = CoSimulation(inputs)
-    model.run_to_end()
-    return model.summary_only()
+    return _finished(inputs).summary_only()
+
+
+def _finished(
+    inputs: Inputs, policy: Policy | None = None, progress: Progress | None = None
+) -> CoSimulation:
+    model = CoSimulation(inputs, policy)
+    model.run_to_end(progress)
+    if not model.is_finished:
+        raise InputError(
+            f"{inputs.scenario.source}: an agent ended the run after {model.hours_done:g} hours, "
+            "and a study needs whole runs. Shorten time.duration, or leave model.running alone."
+        )
+    return model

@@ -152,3 +152,29 @@ def test_end_stands_for_duration_in_a_shock_that_repeats(plant):
     by_end = Inputs(plant(CALM, [shock | {"end": "5h"}]))
     assert by_end.episodes == Inputs(plant(CALM, [shock | {"duration": "3h"}])).episodes
     assert len(by_end.episodes) == 3
+
+
+def _ten_days(usual, in_event):
+    values = pd.Series(float(usual), pd.date_range("2019-06-01", periods=240, freq="h"))
+    values["2019-06-05"] = in_event
+    return values
+
+
+def _study_of_series(target, **changes):
+    event = {"target": target, "start": "4d", "duration": "1d", "baseline": "typical"}
+    changes |= {"time.duration": "10d", "shocks": [event]}
+    return cosim.study_shocks(cosim.load_scenario("paper-full", changes))
+
+
+def test_a_series_that_follows_the_target_is_pointed_out():
+    prices = _ten_days(90, in_event=4000)
+    changes = {"grid.import_price": prices, "grid.export_price": 0.3 * prices}
+    warnings = _study_of_series("grid.import_price", **changes).summary["warnings"]
+    assert any("grid.export_price comes from the same data" in each for each in warnings)
+
+
+def test_an_array_is_not_credited_with_the_recovery_of_other_power():
+    solar = {"capacity_mw": 30, "capacity_factor": 0.5}
+    changes = {"plant.renewables": {"available_mw": _ten_days(50, in_event=0), "solar": solar}}
+    calm = _study_of_series("plant.renewables.available_mw", **changes).runs["baseline"]
+    assert set(calm.timeseries["solar_mw"]) == {15}

@@ -166,3 +166,50 @@ def test_the_saved_scenario_repeats_a_run_that_was_changed(seed, tmp_path):
     again = cosim.run(result.save(tmp_path / "saved") / "scenario.toml")
     pd.testing.assert_frame_equal(again.timeseries, result.timeseries)
     pd.testing.assert_frame_equal(again.transitions, result.transitions)
+
+
+STOPS = """
+    def quote(self, interval):
+        self.model.running = self.model.steps < 5
+        return super().quote(interval)
+"""
+
+
+def test_a_run_that_was_ended_early_says_so_and_is_no_part_of_a_study(tmp_path):
+    shocks = [{"target": "water.price", "start": "1h", "scale": 2}]
+    stopping = with_agent(tmp_path, "hydrogen", "BuyerAgent", STOPS, shocks=shocks)
+    model = cosim.CoSimulation(stopping)
+    model.run_model()
+    assert "ended the run early" in model.result().summary["warnings"][-1]
+    assert "after 5 hours" in refusal(cosim.study_shocks, stopping)
+    assert "after 5 hours" in refusal(cosim.compare, [stopping, "paper-b"])
+    assert "after 5 hours" in refusal(cosim.sweep, stopping, replicas=2, workers=1)
+
+
+def test_the_collectors_profit_leaves_out_a_plants_own_accounts(tmp_path):
+    body = """
+    def dispatch(self, situation):
+        self.ledger["grant"] += 1000
+        return super().dispatch(situation)
+    """
+    (profit,) = batch({"scenario": [with_agent(tmp_path, "plant", "PlantAgent", body)]})["profit"]
+    assert profit == pytest.approx(cosim.run("paper-a").summary["profit"])
+
+
+def test_a_value_that_is_set_again_is_no_longer_a_cause():
+    model = cosim.CoSimulation("paper-a")
+    for limit_mw in 1.0, np.inf:
+        stepped(model, 1).set("grid.max_export_mw", limit_mw)
+    result = stepped(model, 22).result()
+    assert result.summary["profit"] == pytest.approx(cosim.run("paper-a").summary["profit"])
+    assert not result.transitions["cause"].str.contains("set to 1'").any()
+
+
+class Capped(cosim.Policy):
+    import_mw = 20
+
+
+def test_a_class_that_differs_from_its_file_is_refused(monkeypatch):
+    assert cosim.load_scenario("paper-a", {"plant.policy": Capped})
+    monkeypatch.setattr(Capped, "import_mw", 0)
+    assert "Capped.import_mw" in refusal(cosim.load_scenario, "paper-a", {"plant.policy": Capped})
