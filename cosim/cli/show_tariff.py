@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from math import inf
 from pathlib import Path
 
-import numpy as np
-
 from cosim.cli.console import say, show_table, significant
-from cosim.cli.tariff_times import times_of
 from cosim.formatting import plural
 from cosim.scenario.tariff_file import TariffFile
-from cosim.tariffs.holidays import Holidays
 from cosim.tariffs.model import Tariff
 from cosim.tariffs.rates import Bound, DemandRate, EnergyTier, Ratchet, Recurring
 from cosim.tariffs.schedule import Schedule
+from cosim.tariffs.times import energy_times, times_of
 from cosim.timebase import duration_text
 
 # A rate is shown as it was written.
@@ -55,17 +52,12 @@ def _rate(value: float) -> str:
 
 
 def _when(rates: Tariff, schedule: Schedule, period: int) -> list[str]:
-    return times_of(schedule, period, has_holidays=rates.holidays != Holidays()) or ["never"]
+    return times_of(rates, schedule, period) or ["never"]
 
 
 def _energy_rows(rates: Tariff) -> Iterator[list[str]]:
-    schedule = rates.energy_schedule
-    times = [_when(rates, schedule, period) for period in range(len(rates.energy))]
-    order = np.argsort([len(lines) for lines in times], kind="stable").tolist()
-    # Every minute has a period, so the one that takes the most lines to describe needs none.
-    if len(times[order[-1]]) > 1:
-        times[order[-1]] = ["all other times"]
-    for period in order:
+    times = {period: lines or ["never"] for period, lines in energy_times(rates).items()}
+    for period in times:
         tiers = rates.energy[period].tiers
         if len(tiers) == 1:
             yield [_ALSO.join(times[period]), *_prices(rates, tiers[0])]

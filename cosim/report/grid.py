@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cosim.errors import InputError, suggestion
-from cosim.report.keys import capitalised, key_name, value_at
-from cosim.report.words import isolated, joined, quoted
+from cosim.report.keys import key_name, value_at
+from cosim.report.words import capitalized, isolated, joined, quoted
 from cosim.scenario.schema import Scenario
 from cosim.studies.sweep.result import Sweep
 
@@ -63,7 +63,7 @@ def key_label(sweep: Sweep, key: str) -> str:
         One of its dotted keys.
     """
     name = key_name(key, sweep.summary["currency"])
-    return capitalised(name.words) if key in sweep.summary["text_keys"] else name.heading
+    return capitalized(name.words) if key in sweep.summary["text_keys"] else name.heading
 
 
 def value_text(value: str | float) -> str:

@@ -4,35 +4,22 @@ import re
 
 import pandas as pd
 
-from cosim.report.words import brief, percent, quoted
+from cosim.report.keys import key_name
+from cosim.report.words import brief, isolated, joined, percent, price, quoted
 from cosim.results.result import Result
 
 # The kinds of event that come from outside and last.
 EPISODES = ("shock", "outage", "spike")
 
 _KEY = r"\b(?:plant|grid|water|hydrogen|carbon)(?:\.[a-z]\w*)+"
+_KEYS = rf"{_KEY}(?: and {_KEY})*"
 _NUMBER = r"([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
-# Each signal's name, and its unit with ¤ for the currency.
-_SIGNALS = {
-    "grid.import_price": ("import price", "¤/MWh"),
-    "grid.export_price": ("export price", "¤/MWh"),
-    "grid.max_import_mw": ("import limit", "MW"),
-    "grid.max_export_mw": ("export limit", "MW"),
-    "water.price": ("water price", "¤/m³"),
-    "water.min_m3_per_h": ("water owed", "m³/h"),
-    "water.max_m3_per_h": ("most water taken", "m³/h"),
-    "water.reservoir.demand_m3_per_h": ("water demand", "m³/h"),
-    "hydrogen.price": ("hydrogen price", "¤/kg"),
-    "hydrogen.min_kg_per_h": ("hydrogen owed", "kg/h"),
-    "hydrogen.max_kg_per_h": ("most hydrogen taken", "kg/h"),
-    "hydrogen.depot.demand_kg_per_h": ("hydrogen demand", "kg/h"),
-    "plant.auxiliary_mw": ("auxiliary load", "MW"),
-    "plant.renewables.available_mw": ("renewable output", "MW"),
-    "plant.thermal.fuel_price_factor": ("fuel price", "times the usual"),
-    "plant.thermal.availability": ("thermal capacity", ""),
-    "plant.ro.availability": ("RO capacity", ""),
-    "plant.electrolyzer.availability": ("electrolyzer capacity", ""),
-    "plant.ro": ("RO", ""),
+# The signals whose values are in the time series, with their columns.
+SIGNAL_COLUMNS = {
+    "grid.import_price": "import_price",
+    "grid.export_price": "export_price",
+    "water.price": "water_price",
+    "hydrogen.price": "hydrogen_price",
 }
 
 
@@ -44,14 +31,7 @@ def without_keys(text: str) -> str:
     text
         An event's name or detail, or a transition's cause.
     """
-    return re.sub(_KEY, lambda key: _signal_name(key[0]), text)
-
-
-def _signal_name(key: str) -> str:
-    if key in _SIGNALS:
-        name, _unit = _SIGNALS[key]
-        return name
-    return re.sub(r"^(plant\.renewables|plant|grid)\.|[._]", " ", key).strip()
+    return re.sub(_KEY, lambda key: key_name(key[0]).words, text)
 
 
 def effect_in_words(detail: str, currency: str) -> str:
@@ -66,22 +46,58 @@ def effect_in_words(detail: str, currency: str) -> str:
     """
 
     def reworded(match: re.Match[str]) -> str:
-        key, verb, figure = match.groups()
+        targets, verb, figure = match.groups()
+        keys = targets.split(" and ")
         value = float(figure)
-        name, unit = _SIGNALS.get(key, (_signal_name(key), ""))
+        name = joined([key_name(key).words for key in keys])
+        units = {key_name(key, currency).unit for key in keys}
+        unit = units.pop() if len(units) == 1 else ""
         direction = "up" if value > (1 if verb == "times" else 0) else "down"
         if verb == "times":
             if not 0 <= value < 2:
                 return f"{name} at {brief(value)} times the usual"
             return f"{name} {direction} {percent(abs(value - 1))}"
-        if verb == "set to" and key.endswith(".availability"):
+        if verb == "set to" and all(key.endswith(".availability") for key in keys):
             return f"{name} at {percent(value)}"
         size = f"{brief(value if verb == 'set to' else abs(value), 4)} {unit}".strip()
-        size = size.replace("¤", currency)
         return f"{name} at {size}" if verb == "set to" else f"{name} {direction} by {size}"
 
-    effect = rf"({_KEY}) (?:(times|set to) )?{_NUMBER}(?=$|, fading)"
+    effect = rf"({_KEYS}) (?:(times|set to) )?{_NUMBER}(?=$|, fading)"
     return without_keys(re.sub(effect, reworded, detail))
+
+
+def shock_in_words(result: Result, events: pd.DataFrame) -> str:
+    """Return what a shock did to each of its targets, as every page words it.
+
+    Parameters
+    ----------
+    result
+        A run.
+    events
+        The shock's rows of `episodes`.
+    """
+    currency = isolated(result.summary["currency"])
+    effects = []
+    for event in events.drop_duplicates("detail").to_dict("records"):
+        if recorded := re.match(rf"({_KEYS}) as recorded", event["detail"]):
+            for key in recorded[1].split(" and "):
+                effects.append(_recorded_range(result, key, event["time"], event["end"]))
+        else:
+            # How it fades is in the table of events.
+            effects.append(effect_in_words(event["detail"], currency).split(", fading")[0])
+    return joined(list(dict.fromkeys(effects)))
+
+
+def _recorded_range(result: Result, key: str, start: pd.Timestamp, end: pd.Timestamp) -> str:
+    name, unit = key_name(key, isolated(result.summary["currency"]))
+    rows = result.timeseries
+    rows = rows[(rows["time"] >= start) & (rows["time"] < end)]
+    if key not in SIGNAL_COLUMNS or rows.empty:
+        return f"{name} as in the data"
+    low = price(rows[SIGNAL_COLUMNS[key]].min())
+    high = price(rows[SIGNAL_COLUMNS[key]].max())
+    level = f"at {high}" if low == high else f"between {low} and {high}"
+    return f"{name} {level} {unit}"
 
 
 def episodes(result: Result) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from cosim.report.words import isolated
+from cosim.report.words import capitalized, isolated
 
 # What a key's ending says of its unit; ¤ is the currency. Longer endings come first.
 _UNITS = {
@@ -20,16 +20,26 @@ _UNITS = {
     "_m3": "m³",
     "_kg": "kg",
 }
-_PRICE_UNITS = {
+_WHOLE_KEY_UNITS = {
     "grid.import_price": "¤/MWh",
     "grid.export_price": "¤/MWh",
     "water.price": "¤/m³",
     "hydrogen.price": "¤/kg",
+    "plant.thermal.fuel_price_factor": "times the usual",
 }
 _WHOLE_KEYS = {
     "grid.import_price": "grid power price",
     "grid.export_price": "export price",
-    "plant.renewables.available": "renewable power",
+    "grid.max_import": "import limit",
+    "grid.max_export": "export limit",
+    "water.min": "water owed",
+    "hydrogen.min": "hydrogen owed",
+    "plant.auxiliary": "auxiliary load",
+    "plant.renewables.available": "renewable output",
+    "plant.thermal.fuel_price_factor": "fuel price",
+    "plant.ro.availability": "available RO capacity",
+    "plant.thermal.availability": "available thermal capacity",
+    "plant.electrolyzer.availability": "available electrolyzer capacity",
     "water.reservoir.demand": "water demand",
     "hydrogen.depot.demand": "hydrogen demand",
     "plant.ro.max": "RO capacity",
@@ -61,7 +71,7 @@ class KeyName(NamedTuple):
     @property
     def heading(self) -> str:
         """Both, as an axis or a column has them."""
-        words = capitalised(self.words)
+        words = capitalized(self.words)
         return f"{words}, {self.unit}" if self.unit else words
 
 
@@ -89,7 +99,7 @@ def key_name(key: str, currency: str = "") -> KeyName:
         name = key_name(signal, currency)
         return KeyName(f"{name.words} increase", name.unit)
     key = key.removesuffix(".value")
-    unit = _PRICE_UNITS.get(key, "").replace("¤", currency)
+    unit = _WHOLE_KEY_UNITS.get(key, "").replace("¤", currency)
     for ending, ending_unit in _UNITS.items():
         if key.endswith(ending):
             key = key.removesuffix(ending)
@@ -141,14 +151,3 @@ def case_names(table: pd.DataFrame) -> list[str]:
         names.get(kind, f"{case} alone" if has_several else case)
         for kind, case in zip(table["kind"], table["case"], strict=True)
     ]
-
-
-def capitalised(words: str) -> str:
-    """Return words with a capital first letter, and the other letters as they are.
-
-    Parameters
-    ----------
-    words
-        The start of a sentence or a label.
-    """
-    return words[:1].upper() + words[1:]

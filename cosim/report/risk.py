@@ -20,11 +20,12 @@ _YEAR_HOURS = (8760, 8784)
 
 
 class Shortage(NamedTuple):
-    """How often a good ran short, and by how much in the worst run, in its own unit."""
+    """How often a good ran short, and by how much in the median and the worst such run."""
 
     good: Good
     runs: int
     chance: Estimate
+    median: float
     most: float
 
 
@@ -67,7 +68,9 @@ def risk_at(sweep: Sweep, point: int) -> Risk:
         is_short = amounts > LEAST_SHORTFALL
         if is_short.any():
             count = int(is_short.sum())
-            shortages.append(Shortage(good, count, chance_interval(is_short), amounts.max()))
+            median = float(np.median(amounts[is_short]))
+            chance = chance_interval(is_short)
+            shortages.append(Shortage(good, count, chance, median, amounts.max()))
     return Risk(
         runs=len(runs),
         p90=float(np.percentile(profits, _P90_PERCENTILE)) if len(runs) else nan,
@@ -105,11 +108,11 @@ def run_lengths_h(sweep: Sweep) -> list[float]:
 
 
 def run_noun(sweep: Sweep) -> str:
-    """Return ``year`` if each run is one, and otherwise ``run``.
+    """Return ``year`` if each run is one, and otherwise ``period``.
 
     Parameters
     ----------
     sweep
         A finished sweep.
     """
-    return "year" if all(hours in _YEAR_HOURS for hours in run_lengths_h(sweep)) else "run"
+    return "year" if all(hours in _YEAR_HOURS for hours in run_lengths_h(sweep)) else "period"

@@ -30,11 +30,27 @@ from cosim.studies.sweep.statistics import mean_interval
 # A load comes first at a point if it has priority for more than this share of the hours.
 MAJORITY = 0.5
 STANDINGS = {
-    "below": "below the switch",
-    "above": "above the switch",
-    "between": "too near the switch to call",
-    "outside": "outside the range tried",
+    "below": "has not passed that point",
+    "above": "is past that point",
+    "between": "is too near that point to call",
+    "outside": "is outside the range tried",
 }
+SPARE_POWER = "Spare power moves"
+
+
+class _Question(NamedTuple):
+    """What may switch.
+
+    Attributes
+    ----------
+    answers
+        At each point, the clause that tells of arriving at its answer; None where that is unclear.
+        If it compares the values of a key, the best of them.
+    """
+
+    topic: str
+    answers: "pd.Series[Any]"
+    compared_key: str = ""
 
 
 class Switch(NamedTuple):
@@ -44,8 +60,10 @@ class Switch(NamedTuple):
     ----------
     low, high
         The values tried between which it changes.
-    below, above
-        The answer at each of them, as a clause.
+    topic
+        What switches, as a label.
+    change
+        What happens on the way from `low` to `high`, as a clause.
     held
         The values at which the other keys are held.
     stands
@@ -57,8 +75,8 @@ class Switch(NamedTuple):
     key: str
     low: float
     high: float
-    below: str
-    above: str
+    topic: str
+    change: str
     held: dict[str, Any]
     stands: str
 
@@ -77,10 +95,10 @@ def switches(sweep: Sweep) -> list[Switch]:
         return []
     own = own_values(sweep)
     found: list[Switch] = []
-    for answers, compared_key in _questions(sweep):
+    for question in _questions(sweep):
         for key in numeric_keys:
-            others = [other for other in keys if other not in (key, compared_key)]
-            found += _switches_along(sweep, answers, key, others, own)
+            others = [other for other in keys if other not in (key, question.compared_key)]
+            found += _switches_along(sweep, question, key, others, own)
     return found
 
 
@@ -98,17 +116,16 @@ def switch_sentence(sweep: Sweep, switch: Switch) -> str:
     high = value_with_unit(sweep, key, switch.high)
     held = f", with {point_text(sweep, switch.held, list(switch.held))}" if switch.held else ""
     sentence = (
-        f"The answer switches between {key_name(key).words} {value_text(switch.low)} and "
-        f"{high}{held}. Below that, {switch.below}; above it, {switch.above}."
+        f"As {key_name(key).words} rises from {value_text(switch.low)} to {high}{held}, "
+        f"{switch.change}."
     )
     if not switch.stands:
         return sentence
     own = value_with_unit(sweep, key, own_values(sweep)[key])
-    return f"{sentence} This plant, at {own}, is {STANDINGS[switch.stands]}."
+    return f"{sentence} This plant, at {own}, {STANDINGS[switch.stands]}."
 
 
-def _questions(sweep: Sweep) -> Iterator[tuple["pd.Series[Any]", str]]:
-    """Yield each question's answer at each point, None where unclear, and any key it compares."""
+def _questions(sweep: Sweep) -> Iterator[_Question]:
     points = sweep.points
     runs = sweep.table.dropna(subset="profit")
 
@@ -118,33 +135,40 @@ def _questions(sweep: Sweep) -> Iterator[tuple["pd.Series[Any]", str]]:
 
     for key in varied_keys(sweep):
         if key in sweep.summary["text_keys"]:
-            yield _best_choices(sweep, key), key
+            yield _Question("Best choice changes", _best_choices(sweep, key), key)
 
     has_replicas = sweep.summary["replicas"] > 1
     for good in GOODS:
         chance = by_point(amounts_short(runs, good) > LEAST_SHORTFALL)
-        short = f"{good.name} runs short{' in some runs' if has_replicas else ''}"
-        yield _either(chance > 0, short, chance == 0, f"no {good.name} is short"), ""
+        starts = f"{good.name} starts to run short{' at times' if has_replicas else ''}"
+        answers = _either(chance > 0, starts, chance == 0, f"{good.name} stops running short")
+        yield _Question(f"{good.name.capitalize()} shortage", answers)
 
     if "npv_mean" in points:
-        yield _signs(sweep, "npv", "the investment pays", "the investment does not pay"), ""
-    average = " on average" if has_replicas else ""
-    gain = f"the plant makes a profit{average}"
-    yield _signs(sweep, "profit", gain, f"the plant makes a loss{average}"), ""
+        answers = _signs(
+            sweep, "npv", "the investment starts to pay", "the investment stops paying"
+        )
+        yield _Question("Investment breaks even", answers)
+    even = f"the plant breaks even{' on average' if has_replicas else ''}"
+    gain = f"{even}: a loss turns into a profit"
+    loss = f"{even}: a profit turns into a loss"
+    yield _Question("Break-even", _signs(sweep, "profit", gain, loss))
 
     share = points["hydrogen_priority_share"]
-    hydrogen = "spare power goes first to hydrogen"
-    yield (
-        _either(share > MAJORITY, hydrogen, share <= MAJORITY, "spare power goes first to water"),
-        "",
-    )
+    hydrogen = "first call on spare power moves from water to hydrogen"
+    water = "first call on spare power moves from hydrogen to water"
+    yield _Question(SPARE_POWER, _either(share > MAJORITY, hydrogen, share <= MAJORITY, water))
 
-    for column, does, does_not in (
-        ("hydrogen_kg", "the plant sells hydrogen", "the plant sells no hydrogen"),
-        ("import_mwh", "the plant buys grid power", "the plant buys no grid power"),
+    for column, topic, trade in (
+        ("hydrogen_kg", "Hydrogen sales", "selling hydrogen"),
+        ("import_mwh", "Buying power", "buying grid power"),
     ):
         mean = by_point(runs[column])
-        yield _either(mean >= SMALLEST_SHOWN, does, mean < SMALLEST_SHOWN, does_not), ""
+        starts = f"the plant starts {trade}"
+        stops = f"the plant stops {trade}"
+        yield _Question(
+            topic, _either(mean >= SMALLEST_SHOWN, starts, mean < SMALLEST_SHOWN, stops)
+        )
 
 
 def _either(
@@ -207,8 +231,7 @@ def _best_choices(sweep: Sweep, key: str) -> "pd.Series[Any]":
     for _, rivals in sweep.points.groupby(others):
         best = leader(sweep, rivals)
         if best is not None:
-            choice = quoted(sweep.points[key].iloc[best])
-            answers[rivals.index] = f"the best {key_name(key).words} is {choice}"
+            answers[rivals.index] = quoted(sweep.points[key].iloc[best])
     return answers
 
 
@@ -233,7 +256,7 @@ def values_around(sweep: Sweep, key: str, value: Any) -> list[Any]:
 
 
 def _switches_along(
-    sweep: Sweep, answers: "pd.Series[Any]", key: str, others: list[str], own: dict[str, Any]
+    sweep: Sweep, question: _Question, key: str, others: list[str], own: dict[str, Any]
 ) -> Iterator[Switch]:
     points = sweep.points
     held = {}
@@ -249,7 +272,7 @@ def _switches_along(
         points = points[points[other].isin(around)]
 
     clear = {}
-    for value, at_value in answers[points.index].groupby(points[key]):
+    for value, at_value in question.answers[points.index].groupby(points[key]):
         if at_value.notna().all() and at_value.nunique() == 1:
             clear[float(value)] = at_value.iloc[0]
     gaps = [(low, high) for low, high in pairwise(sorted(clear)) if clear[low] != clear[high]]
@@ -257,7 +280,11 @@ def _switches_along(
         stands = ""
         if is_at_own and key in own:
             stands = _standing(own[key], low, high, clear, points[key].tolist())
-        yield Switch(key, low, high, clear[low], clear[high], held, stands)
+        change = clear[high]
+        if question.compared_key:
+            choice = key_name(question.compared_key).words
+            change = f"the best {choice} changes from {clear[low]} to {clear[high]}"
+        yield Switch(key, low, high, question.topic, change, held, stands)
 
 
 def _standing(

@@ -1,26 +1,14 @@
 """A tariff's rates as plain data, with how much of each a run meets."""
 
-from calendar import day_abbr
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
-
-import numpy as np
 
 from cosim.scenario.inputs import Inputs
 from cosim.tariffs.model import Tariff
 from cosim.tariffs.rates import DemandRate
-from cosim.tariffs.schedule import (
-    DATES_OF_YEAR,
-    DAYS_PER_WEEK,
-    MINUTES_PER_HOUR,
-    Mask,
-    Schedule,
-)
+from cosim.tariffs.schedule import Schedule
 from cosim.tariffs.timeline import Timeline
-
-_ALWAYS = "all times"
-_OTHERWISE = "all other times"
+from cosim.tariffs.times import energy_times, times_of
 
 
 def tariff_terms(inputs: Inputs) -> dict[str, Any] | None:
@@ -51,7 +39,7 @@ def tariff_terms(inputs: Inputs) -> dict[str, Any] | None:
 
 
 def _energy_rates(tariff: Tariff, timeline: Timeline) -> Iterator[dict[str, Any]]:
-    for period, when in _times(tariff.energy_schedule, len(tariff.energy)).items():
+    for period, when in _in_one_line(energy_times(tariff)).items():
         yield {
             "prices": [tier.price for tier in tariff.energy[period].tiers],
             "per": "MWh",
@@ -61,12 +49,12 @@ def _energy_rates(tariff: Tariff, timeline: Timeline) -> Iterator[dict[str, Any]
 
 
 def _demand_rates(tariff: Tariff, timeline: Timeline) -> Iterator[dict[str, Any]]:
-    for period, when in _times(tariff.demand_schedule, len(tariff.tou_rates)).items():
+    for period, when in _times(tariff, tariff.demand_schedule, len(tariff.tou_rates)).items():
         is_met = bool((timeline.demand_period == period).any())
         yield from _demand_rate(tariff.tou_rates[period], when, is_met=is_met)
     # A month pays the flat charge of its first day.
     billed = {int(tariff.flat_schedule.on_day(month.first_day).max()) for month in timeline.months}
-    for period, when in _times(tariff.flat_schedule, len(tariff.flat_rates)).items():
+    for period, when in _times(tariff, tariff.flat_schedule, len(tariff.flat_rates)).items():
         yield from _demand_rate(tariff.flat_rates[period], when, is_met=period in billed)
     if capacity := tariff.contracted_capacity:
         per = _demand_unit(capacity.excess)
@@ -92,68 +80,10 @@ def _demand_unit(rate: DemandRate) -> str:
     return f"{power} a day" if rate.per_day else f"{power} a month"
 
 
-def _times(schedule: Schedule, period_count: int) -> dict[int, str]:
-    """Return when each period applies, in words, without those that never do."""
-    times = {}
-    irregular = []
-    for period in range(period_count):
-        if not (schedule.periods == period).any():
-            continue
-        # By day of the week, season and minute.
-        applies = schedule.periods[:DAYS_PER_WEEK] == period
-        if not applies.any():
-            times[period] = "holidays"
-            continue
-        days = applies.any(axis=(1, 2))
-        seasons = applies.any(axis=(0, 2))
-        minutes = applies.any(axis=(0, 1))
-        parts = [_dates_text(seasons[schedule.season_of_day]), _days_text(days)]
-        if applies.sum() == days.sum() * seasons.sum() * minutes.sum():
-            parts.append(_clock_text(minutes))
-        else:
-            parts.append("some hours")
-            irregular.append(period)
-        times[period] = ", ".join(filter(None, parts)) or _ALWAYS
-    if len(irregular) == 1 and schedule.periods.min() >= 0:
-        times[irregular[0]] = _OTHERWISE
-    return times
+def _times(tariff: Tariff, schedule: Schedule, period_count: int) -> dict[int, str]:
+    return _in_one_line({each: times_of(tariff, schedule, each) for each in range(period_count)})
 
 
-def _stretches(applies: Mask) -> list[tuple[int, int]]:
-    """Return the first and last place of each stretch of a cycle; none if it has no gap."""
-    firsts = np.flatnonzero(applies & ~np.roll(applies, 1))
-    lasts = np.flatnonzero(applies & ~np.roll(applies, -1))
-    if len(firsts) and lasts[0] < firsts[0]:
-        lasts = np.roll(lasts, -1)
-    return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
-
-
-def _span(first: str, last: str) -> str:
-    return first if first == last else f"{first}–{last}"
-
-
-def _dates_text(applies: Mask) -> str:
-    spans = []
-    for first_day, last_day in _stretches(applies):
-        first = DATES_OF_YEAR[first_day]
-        last = DATES_OF_YEAR[last_day]
-        if first.day == 1 and (last + timedelta(days=1)).day == 1:
-            spans.append(_span(f"{first:%b}", f"{last:%b}"))
-        else:
-            spans.append(_span(f"{first.day} {first:%b}", f"{last.day} {last:%b}"))
-    return " and ".join(spans)
-
-
-def _days_text(applies: Mask) -> str:
-    spans = [_span(day_abbr[first], day_abbr[last]) for first, last in _stretches(applies)]
-    return " and ".join(spans)
-
-
-def _clock_text(applies: Mask) -> str:
-    spans = [_span(_clock(first), _clock(last + 1)) for first, last in _stretches(applies)]
-    return " and ".join(spans)
-
-
-def _clock(minute_of_day: int) -> str:
-    hour, minute = divmod(minute_of_day, MINUTES_PER_HOUR)
-    return f"{hour:02}:{minute:02}"
+def _in_one_line(times: dict[int, list[str]]) -> dict[int, str]:
+    """Return when each period applies, without those that never do."""
+    return {period: "; ".join(lines) for period, lines in times.items() if lines}

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import cosim
+from cosim.readers.given import of_a_series
 from cosim.report.pages.cautions import HARMLESS, REWORDED, sorted_warnings
 
 
@@ -59,3 +60,17 @@ def test_a_study_still_says_which_run_gave_a_warning():
         "big tank: Profit is flattered: the water tank ends 1,500 m³ lower than it began, and "
         "refilling is not paid for."
     ]
+
+
+def test_a_past_events_warning_names_its_signals_in_words():
+    warning = (
+        'Shock "storm": grid.export_price comes from the same data as grid.import_price, but keeps '
+        "the event's values in the calm run. Add it to target."
+    )
+    [caution] = sorted_warnings([warning]).cautions
+    assert caution.startswith('Shock "storm": export price keeps') and "grid power price" in caution
+
+
+def test_a_rule_holds_for_a_series_as_for_a_file():
+    for wording in (*HARMLESS, *REWORDED):
+        assert of_a_series(wording) == wording

@@ -59,15 +59,6 @@ def test_a_runs_numbers_are_the_summarys(report):
     assert f" {shown(summary['electricity_cost'])} USD for net electricity" in text_of(folder)
 
 
-def test_a_shock_studys_numbers_are_the_summarys(report):
-    folder = report("shock")
-    summary = summary_of(folder)
-    keys = ("profit_change", "baseline_profit", "shocked_profit", "redispatch_value")
-    tiles = {value.removeprefix("+") for value in tiles_of(folder).values()}
-    assert tiles == {shown(summary[key]) for key in keys}
-    assert f"+{shown(summary['profit_change'])}" in tiles_of(folder).values()
-
-
 def test_a_comparison_ranks_and_cites_the_paper(report):
     folder = report("comparison")
     summary = summary_of(folder)
@@ -82,18 +73,6 @@ def test_a_comparison_ranks_and_cites_the_paper(report):
         "29,828",
     ]
     assert summary["notes"][0] in text_of(folder)
-
-
-def test_a_sweeps_numbers_are_its_points(report):
-    folder = report("sweep")
-    last = cosim.load_result(folder).points.iloc[-1]
-    names = ("mean", "expected_shortfall", "p5", "p50", "p95")
-    expected = ["0.8", "9", *(shown(last[f"profit_{name}"]) for name in names)]
-    row = table_of(folder, "Spread of profit")["6"]
-    assert [cell for cell in row if cell in expected] == expected
-    interval = f"+{shown(last['profit_change_low'])} to +{shown(last['profit_change_high'])}"
-    assert interval in text_of(folder)
-    assert tiles_of(folder)["Highest mean profit"] == shown(last["profit_mean"])
 
 
 def test_a_sweep_lists_its_failed_runs(tmp_path, monkeypatch):

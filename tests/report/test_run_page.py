@@ -14,6 +14,7 @@ from cosim.report.pages.log import log_table
 from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.run import run_page
 from cosim.report.pages.worst_days import worst_days_table
+from cosim.report.shortfalls import choice_sentences
 from tests.helpers import scenario, shock
 from tests.report.reading import table_of, text_of
 
@@ -64,13 +65,86 @@ def test_what_was_not_delivered_comes_before_profit():
         "No penalty is counted for the 12,600 m³ of water that the plant owed and did not deliver."
     ]
     assert page.findings[0] == (
-        "What happened: “intake blocked”, 5 to 6 Mar 2025 (RO capacity at 25%)."
+        "What happened: “intake blocked”, 5 to 6 Mar 2025 (available RO capacity at 25%)."
     )
     assert page.table.rows == [
         ["5 Mar 2025", "8,400", "4,800", "“intake blocked”"],
         ["6 Mar 2025", "4,200", "12,000", "“intake blocked”"],
     ]
     assert next(iter(page.sections)) == "Money"
+
+
+def test_sizes_are_round_and_include_the_buyers_reservoir():
+    reservoir = {"capacity_m3": 9000, "demand_m3_per_h": 100}
+    assert plant_sizes(ro_plant(plant__ro__max_m3_per_h=8333, water__reservoir=reservoir)) == [
+        "Reverse osmosis (RO) about 200,000 m³ a day, using 33.3 MW",
+        "Buyer's reservoir 9,000 m³",
+    ]
+
+
+# The plant would rather pay this penalty than 500 a MWh, which is 2 a m³.
+OWED = {"water__min_m3_per_h": 600, "water__shortfall_penalty": 0.5}
+DEAR = shock("grid.import_price", "0h", "4h", set=500, name="dear")
+CHEAPER = "by choice: the penalty was cheaper than the power."
+
+
+def limited(target, **effect):
+    return shock(target, "2h", "4h", name="limited", **effect)
+
+
+@pytest.mark.parametrize(
+    ("shocks", "changes", "expected"),
+    [
+        ([DEAR], {}, f"That was {CHEAPER}"),
+        ([limited("grid.max_import_mw", set=1)], {}, "It could not make that water at the time."),
+        # It can make 250 of the 600 for four hours, and in two of them it makes none.
+        *(
+            (
+                [DEAR, limit],
+                {},
+                f"It could not make 1,400 m³ of that at the time. The other 1,700 m³ was {CHEAPER}",
+            )
+            for limit in (
+                limited("grid.max_import_mw", set=1),
+                limited("plant.ro.availability", set=0.25),
+            )
+        ),
+        (
+            [DEAR, limited("plant.ro.availability", scale=0.25)],
+            {},
+            f"At least 1,200 m³ of that was {CHEAPER}",
+        ),
+        (
+            [],
+            {"plant__ro__running_cost_per_m3": 2},
+            "That was by choice: it had the capacity and the power.",
+        ),
+        ([DEAR], {"plant__ro__ramp_mw_per_h": 1}, ""),
+    ],
+)
+def test_a_shortfall_is_called_a_choice_only_as_far_as_it_was_one(shocks, changes, expected):
+    result = cosim.run(ro_plant(*shocks, days=1, **OWED, **changes))
+    assert result.summary["water_shortfall_m3"] > 0
+    assert " ".join(choice_sentences(result)) == expected
+
+
+def test_the_worst_days_name_their_ranking_their_ties_and_a_choice():
+    storm = shock("grid.import_price", "1d", "4d", set=500, name="storm")
+    result = cosim.run(ro_plant(storm, days=10, **OWED))
+    assert list(story.answer(result))[1] == f"That was {CHEAPER}"
+    table = worst_days_table(result)
+    assert table.title == "The worst days, by shortage"
+    assert table.rows[0][1:] == ["14,400", "−7,200", "“storm”; by choice"]
+    assert table.note.startswith("1 more day was as bad as the last of these.")
+
+
+def test_standing_still_is_not_running_on_its_own_power():
+    sun = shock("plant.renewables.available_mw", "0h", "6h", set=2)
+    dear = shock("grid.import_price", "0h", "18h", set=500, name="dear")
+    assert next(story.what_it_did(cosim.run(ro_plant(sun, dear, days=1)))) == (
+        "The plant bought power from the grid 25% of the time, ran on its own power 25% and "
+        "stood still 50%."
+    )
 
 
 def test_customers_who_went_without_are_told_of_once():
@@ -104,7 +178,7 @@ def test_a_loss_is_called_one_and_its_day_is_explained():
         "That day the plant lost 168,000 USD."
     )
     table = worst_days_table(result)
-    cause = "“storm”; import price averaged 2,000 USD/MWh (typical day: 50)"
+    cause = "“storm”; grid power price averaged 2,000 USD/MWh (typical day: 50)"
     assert table.rows == [["6 Mar 2025", "−168,000", cause]]
     assert table.note == "A typical day's profit is 19,200 USD."
 
@@ -131,7 +205,7 @@ def test_the_log_names_the_break_even_that_was_crossed():
     assert "peak" in stop[2] and stop[2].endswith("above RO's break-even, 250 USD/MWh")
     assert start[1] == "Starts buying power; RO starts" and "below RO's break-even" in start[2]
     assert list(story.what_it_did(result))[1] == (
-        "In the 2 hours when power was dearest, it cut RO to 0 MW (from 4), on average."
+        "While power cost 300 USD/MWh or more (2 hours), it cut RO from 4 to 0 MW, on average."
     )
 
 
@@ -177,11 +251,12 @@ def test_no_sentence_is_said_twice_and_none_holds_a_key(report):
     ("detail", "words"),
     [
         ("water.reservoir.demand_m3_per_h times 1.75", "water demand up 75%"),
-        ("grid.import_price times 120", "import price at 120 times the usual"),
-        ("grid.import_price -30", "import price down by 30 EUR/MWh"),
+        ("grid.import_price times 120", "grid power price at 120 times the usual"),
+        ("grid.import_price -30", "grid power price down by 30 EUR/MWh"),
         ("water.price +0.2, fading over the last 3h", "water price up by 0.2 EUR/m³, fading"),
-        ("plant.ro.availability set to 0", "RO capacity at 0%"),
+        ("plant.ro.availability set to 0", "available RO capacity at 0%"),
+        ("grid.import_price and water.price +5", "grid power price and water price up by 5"),
     ],
 )
 def test_an_events_effect_is_put_in_words(detail, words):
-    assert effect_in_words(detail, "EUR").startswith(words)
+    assert effect_in_words(detail, "EUR").removesuffix(" over the last 3h") == words

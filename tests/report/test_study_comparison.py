@@ -1,6 +1,8 @@
 """What the pages of a comparison and of an appraisal say."""
 
+import re
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,7 @@ import cosim
 from cosim.report.pages.appraisal import appraisal_page
 from cosim.report.pages.comparison import comparison_page
 from tests.helpers import write
+from tests.report.reading import text_of
 from tests.report.study_plants import plant, said, tables
 
 
@@ -21,12 +24,11 @@ def test_the_cheapest_tariff_has_its_lead_and_its_mean_price(tmp_path):
     page = comparison_page(cosim.compare(plant(), tariffs=tariffs))
     assert page.answer == [
         "“flat-30” is the best tariff, with 456 USD (38%) more profit than “flat-50”.",
-        "“flat-30” is also the cheapest: its electricity bill is 456 USD lower than with "
-        "“flat-50”.",
+        "All of that lead is a lower electricity bill.",
     ]
     assert page.table.rows == [
-        ("flat-30", "30 per MWh; fixed 744 a month", "31.00", "−744", "1,656"),
-        ("flat-50", "50 per MWh", "50.00", "−1,200", "1,200"),
+        ("flat-30", "30 per MWh; fixed 744 a month", "31.00", "744", "1,656"),
+        ("flat-50", "50 per MWh", "50.00", "1,200", "1,200"),
     ]
     assert page.cautions == ["The monthly charges of “flat-30” are prorated, for 3.2% of a month."]
     assert tables(page)["Electricity bill, USD"].rows[-1] == ["Total", "−744", "−1,200"]
@@ -40,7 +42,26 @@ def test_the_lowest_bill_is_not_called_the_best(tmp_path):
         "and its sales are lower."
     )
     assert [row[2] for row in page.table.rows] == ["40.00", "None bought"]
-    assert "by −2,640 USD if the plant runs as before, and by a further +1,200 USD" in said(page)
+    assert "The lead would be 1,200 USD larger if the plant did not adapt to" in said(page)
+
+
+def test_a_winner_that_needs_adapting_says_so(tmp_path):
+    # At 150 the plant stands still, so a lower rate alone gains it nothing.
+    tariffs = [flat(tmp_path, 150), flat(tmp_path, 30, "fixed_per_month = 744")]
+    accounts, _volumes, split = comparison_page(cosim.compare(plant(), tariffs=tariffs)).findings
+    assert accounts.endswith("gains 2,400 USD on water sales, but loses 744 USD on electricity.")
+    assert split == (
+        "Run just as under “flat-150”, the plant would earn 24 USD less with “flat-30”. "
+        "Adapting to the new rates gains 1,680 USD."
+    )
+
+
+def test_a_caution_names_a_bundled_tariff_without_its_folders(tmp_path):
+    study = cosim.compare(plant(currency="EUR"), tariffs=["saudi-industrial"])
+    assert any("Nothing is converted" in warning for warning in study.summary["warnings"])
+    cosim.write_report(study, tmp_path)
+    assert re.search(r"\ssaudi-industrial.toml is in USD, and its rates", text_of(tmp_path))
+    assert str(Path(cosim.__file__).parent.parent) not in text_of(tmp_path)
 
 
 def test_a_tie_has_no_winner(tmp_path):
@@ -59,10 +80,13 @@ def test_a_peak_that_is_never_met_is_named(start, is_met):
         plant(**{"time.start": start}), tariffs=["summer-peak"], policies=["threshold"]
     )
     page = comparison_page(study)
-    caution = "never meet the 160 per MWh rate or the peak charge (May–Sep, Sun–Thu, 12:00–21:00)"
+    caution = (
+        "do not test the 160 per MWh rate or the peak charge of 6,000 per MW a month "
+        "(1 May to 30 Sep, Sun to Thu, 12:00-21:00)"
+    )
     assert (caution in page.cautions[0]) != is_met
     peak, off_peak, *_ = tables(page)["The rates, USD"].rows
-    assert peak[-1] == ("Yes" if is_met else "Never")
+    assert peak[-1] == ("Yes" if is_met else "No")
     assert off_peak[2:] == ["65 per MWh", "All other times", "Yes"]
 
 

@@ -1,9 +1,12 @@
 """What a shock study's page says, on plants whose figures can be worked out by hand."""
 
+import re
+
 import pytest
 
 import cosim
 from cosim.report.pages.shock import shock_page
+from cosim.report.pages.story import what_happened
 from tests.helpers import write
 from tests.report.reading import shown, summary_of, text_of, tiles_of
 from tests.report.study_plants import plant, said
@@ -26,7 +29,9 @@ def test_the_numbers_are_the_summarys(report):
         "Change in profit": f"+{shown(summary['profit_change'])}",
         "Adapting was worth": f"+{shown(summary['redispatch_value'])}",
     }
-    assert f"on electricity ({shown(-summary['electricity_cost_change'])} " in text_of(folder)
+    assert re.search(
+        rf"{shown(abs(summary['electricity_cost_change']))}( \S+)? on elec", text_of(folder)
+    )
 
 
 def test_an_event_has_its_cost_and_what_adapting_saved():
@@ -34,22 +39,43 @@ def test_an_event_has_its_cost_and_what_adapting_saved():
     page = page_of(event("spike", "1h", set=300))
     assert page.answer == [
         "The event cut profit by 120 USD (8.3%).",
-        "Adapting saved 400 USD, against running the plant as if nothing had happened.",
+        "Adapting saved 400 USD against running as usual.",
         "No customer went short.",
     ]
     assert page.table.rows == [
         ["Spike: grid power price at 300 USD/MWh (2 hours, 1 Jan 2025)", "−120"],
         ["The same, had the plant not adapted", "−520"],
     ]
-    assert "By adapting, it delivers 200 m³ less water, and buys 2 MWh less power." in page.findings
+    assert page.findings == [
+        "With the event, the plant loses 200 USD on water sales, but gains 80 USD on electricity.",
+        "By adapting, it delivers 200 m³ less water, and buys 2 MWh less power.",
+    ]
+
+
+def test_a_shortage_that_adapting_caused_is_laid_at_its_door():
+    owed = {"water.min_m3_per_h": 60, "water.shortfall_penalty": 0.5}
+    page = page_of(event("spike", "1h", set=300), **owed)
+    assert page.answer[1] == "That was by choice: the penalty was cheaper than the power."
+    assert page.answer[3] == (
+        "Adapting saved 340 USD against running as usual, but caused all of the water shortage."
+    )
+    accounts, volumes = page.findings
+    assert "loses 200 USD on water sales and 60 on penalties, but gains 80 USD on" in accounts
+    assert volumes.endswith("grows by 120 m³, and 80 m³ less is sold beyond what is owed.")
 
 
 def test_who_went_short_comes_before_a_rise_in_profit():
-    page = shock_page(cosim.study_shocks("heat-wave"))
+    study = cosim.study_shocks("heat-wave")
+    page = shock_page(study)
     assert page.answer[0] == "Customers went 139,291 m³ short of water."
     assert page.answer[1].startswith("Even so, the events together raised profit by 125,948 USD")
     assert page.tiles[0].value == "139,291"
     assert "set points held" not in said(page) and "Net zero" not in said(page)
+    assert page.findings[1].startswith("Water fetches a higher price: 0.893 USD/m³")
+    assert "shortage shrinks by 359,886 m³, and the reservoir ends 102,511 m³ higher" in said(page)
+    run_words = next(what_happened(study.runs["shocked"]))
+    for row, effect in zip(page.table.rows, ["demand up 75%", "capacity at 85%"], strict=False):
+        assert " alone: " in row[0] and effect in row[0] and effect in run_words
 
 
 def test_a_shortage_that_is_there_anyway_is_not_blamed_on_the_event():
@@ -66,7 +92,7 @@ def test_a_shortage_that_is_there_anyway_is_not_blamed_on_the_event():
     ("start", "words"),
     [
         ("5h", "The events' effects add up"),
-        ("1h", "come to −240 USD, and together they are 120 USD better. They overlap"),
+        ("1h", "by −240 USD in all, and together by −120 USD. They overlap"),
     ],
 )
 def test_joint_events_add_up_unless_they_meet(start, words):
@@ -80,3 +106,4 @@ def test_a_past_event_is_measured_against_its_calm_value(tmp_path):
     page = page_of(event("storm", "1h", baseline=40), **prices)
     assert page.answer[0] == "The event cut profit by 120 USD (8.3%)."
     assert page.findings[0].endswith("the same days with grid power price at 40 USD/MWh.")
+    assert page.table.rows[0][0].startswith("Storm: grid power price at 300 USD/MWh")

@@ -34,33 +34,37 @@ def test_the_numbers_are_the_points(report):
     assert p90 == shown(quantiles(sweep.table["profit"][-3:], n=10, method="inclusive")[0])
     interval = f"+{shown(last['profit_change_low'])} to +{shown(last['profit_change_high'])}"
     assert interval in table_of(folder, "Profit of each case")["6"]
-    assert tiles_of(folder)["Highest mean profit"] == shown(last["profit_mean"])
+    assert tiles_of(folder)["Highest mean profit in 1 day"] == shown(last["profit_mean"])
 
 
 @pytest.mark.parametrize(
     ("own", "standing"),
     [
-        (70, "below the switch"),
-        (95, "too near the switch to call"),
-        (110, "above the switch"),
-        (40, "outside the range tried"),
+        (70, "has not passed that point"),
+        (95, "is too near that point to call"),
+        (110, "is past that point"),
+        (40, "is outside the range tried"),
     ],
 )
 def test_a_switch_is_bracketed_and_the_plant_placed(tmp_path, own, standing):
     scenario = plant(**FIRM, **{"grid.import_price": own})
     page = sweep_page(swept(tmp_path, scenario, {"grid.import_price": [130, 60, 110, 90]}))
     assert page.answer == [
-        "The answer switches between grid power price 90 and 110 USD/MWh. Below that, the plant "
-        "makes a profit; above it, the plant makes a loss. "
-        f"This plant, at {own} USD/MWh, is {standing}."
+        "As grid power price rises from 90 to 110 USD/MWh, the plant breaks even: a profit turns "
+        f"into a loss. This plant, at {own} USD/MWh, {standing}."
     ]
+    tiles = {tile.label: tile.value for tile in page.tiles}
+    assert tiles["Break-even: grid power price"] == "90 to 110"
+    assert tiles["This plant's grid power price"] == str(own)
+    assert tiles["Highest profit in 1 day"] == "960"
+    assert page.table.rows[0][1] == "60 to 130 (4 values)"
     assert page.description == "A small plant."
 
 
 def test_no_switch_is_claimed_outside_the_range_nor_a_winner_in_a_tie(tmp_path):
     page = sweep_page(swept(tmp_path, plant(), {"water.max_m3_per_h": [50, 100, 200]}))
     assert page.answer == [
-        "The answer does not clearly switch within the range tried: every case makes a profit.",
+        "The range tried shows no clear turning point: every case makes a profit.",
         "The highest profit, 1,440 USD, is at water maximum 100 m³/h, and in 1 other case.",
         "This plant's own water maximum, no limit, lies outside the range tried.",
     ]
@@ -77,7 +81,7 @@ def test_a_switch_must_hold_on_both_sides_of_the_plants_other_value(tmp_path, ca
 
     show_sweep.sweep(sweep)
     printed = capsys.readouterr().out
-    assert "10 cases, 1 run each" in printed and "70 and 130" in printed
+    assert "10 cases, 1 run each" in printed and "70 to 130" in printed
     assert max(map(len, printed.splitlines())) <= 80
 
     older = {
@@ -94,7 +98,7 @@ def test_the_best_choice_switches(tmp_path):
     vary = {"plant.ro.max_m3_per_h": [4, 8, 12], "grid.tariff": tariffs}
     first, *_ = switches(swept(tmp_path / "out", plant(), vary))
     assert (first.low, first.high) == (8, 12)
-    assert "a.toml" in first.below and "b.toml" in first.above
+    assert first.change == f"the best grid tariff changes from “{tariffs[0]}” to “{tariffs[1]}”"
 
 
 def test_a_sign_that_could_be_chance_is_none():
@@ -102,7 +106,7 @@ def test_a_sign_that_could_be_chance_is_none():
     assert [clear_sign(np.array(sample, dtype=float)) for sample in samples] == [1, -1, 0, 0, 1, 0]
 
 
-@pytest.mark.parametrize(("length", "noun"), [("2d", "run"), ("365d", "year")])
+@pytest.mark.parametrize(("length", "noun"), [("2d", "period"), ("365d", "year")])
 def test_risk_is_told_as_lenders_do(tmp_path, capsys, length, noun):
     noisy = {"value": 100, "noise": {"std": 20}}
     scenario = plant(
@@ -114,18 +118,37 @@ def test_risk_is_told_as_lenders_do(tmp_path, capsys, length, noun):
     losses = sum(profit < 0 for profit in profits)
     twentieths = quantiles(profits, n=20, method="inclusive")
     tiles = {tile.label: tile.value for tile in page.tiles}
-    assert tiles[f"Bad {noun}: 5th percentile"] == shown(twentieths[0])
-    assert tiles[f"P90: exceeded in nine {noun}s of ten"] == shown(twentieths[1])
+    assert tiles[f"Bad {noun}, one in twenty"] == shown(twentieths[0])
+    assert tiles[f"Nine {noun}s of ten earn more (P90)"] == shown(twentieths[1])
     assert f"made a loss in {losses} of 10 simulated {noun}s" in page.answer[-1]
-    assert page.findings[0] == "What was random: swings in grid power price."
+    assert "What was random: swings in grid power price." in page.findings
+    assert ("2 days, so these are not yearly figures" in page.findings[0]) == (noun != "year")
     assert "too few" in page.cautions[0]
     show_sweep.sweep(sweep)
     assert shown(twentieths[1]).replace("−", "-") in capsys.readouterr().out
 
 
+def test_a_shortage_has_its_size(tmp_path):
+    vary = {"plant.ro.max_m3_per_h": [50, 90, 100]}
+    page = sweep_page(swept(tmp_path, plant(**FIRM), vary))
+    assert page.answer[0] == "Water runs short in 2 of the 3 cases tried, by 240 to 1,200 m³."
+
+
+def test_risk_gives_a_typical_shortage_and_no_chance_of_a_loss_that_never_came(tmp_path):
+    noisy = {"value": 100, "noise": {"std": 20}}
+    owed = {"water.min_m3_per_h": noisy, "water.shortfall_penalty": 0.1}
+    sweep = swept(tmp_path, plant(**owed), replicas=3)
+    _least, middle, most = sorted(sweep.table["water_shortfall_m3"])
+    page = sweep_page(sweep)
+    assert page.answer[0].endswith(
+        f"typically by {shown(middle)} m³ and at worst by {shown(most)}."
+    )
+    assert "chance of a water shortage" in said(page) and "chance of a loss" not in said(page)
+
+
 def test_runs_that_are_all_alike_say_nothing_of_a_bad_one(tmp_path):
     page = sweep_page(swept(tmp_path, plant(), replicas=2))
-    assert page.answer == ["Every finished run has the same profit, 1,440 USD."]
+    assert page.answer == ["Every finished period has the same profit, 1,440 USD."]
     assert page.findings == [] and page.table is None and not page.pictures
 
 

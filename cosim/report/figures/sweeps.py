@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
@@ -20,7 +21,6 @@ from cosim.report import colours
 from cosim.report.figures.style import (
     HAIRLINE_PT,
     ROW_IN,
-    legend_below,
     named_rows,
     new_axes,
     number_axis,
@@ -39,6 +39,8 @@ from cosim.report.switches import MAJORITY
 from cosim.report.words import counted, money_digits, shortened
 from cosim.studies.sweep.result import Sweep
 from cosim.timebase import Floats
+
+_MOST_IN_LEGEND_ROW = 4
 
 
 class _Mark(NamedTuple):
@@ -103,7 +105,7 @@ def profit_distribution(sweep: Sweep, point: int | None = None) -> Figure:
     keys = varied_keys(sweep)
     if keys:
         _subtitle(axes, f"At {point_text(sweep, statistics, keys)}")
-    figure.legend(loc="outside lower center", ncols=2)
+    figure.legend(loc="outside upper center", ncols=2)
     return figure
 
 
@@ -142,7 +144,7 @@ def profit_curve(sweep: Sweep, key: str | None = None) -> Figure:
     _subtitle(axes, section.caption)
     handles, labels = axes.get_legend_handles_labels()
     if len(labels) > 1:
-        legend_below(figure, handles)
+        _legend_above(figure, handles)
     return figure
 
 
@@ -226,7 +228,7 @@ def profit_map(sweep: Sweep, x: str | None = None, y: str | None = None) -> Figu
     if x_place is not None and y_place is not None:
         label = "This plant's values"
         axes.plot(x_place, y_place, "o", color="white", markeredgecolor=colours.INK, label=label)
-        legend_below(figure)
+        _legend_above(figure, axes.get_legend_handles_labels()[0])
     return figure
 
 
@@ -348,3 +350,9 @@ def _value_ticks(axis: Axis, values: list[Any]) -> None:
 
 def _subtitle(axes: Axes, text: str) -> None:
     axes.set_title(fill(text, width=90), fontsize=8, fontweight="normal", color=colours.MUTED)
+
+
+def _legend_above(figure: Figure, handles: list[Artist]) -> None:
+    """Put the key where it is in sight when only the top of the figure is on the screen."""
+    columns = min(len(handles), _MOST_IN_LEGEND_ROW)
+    figure.legend(handles=handles, loc="outside upper center", ncols=columns)

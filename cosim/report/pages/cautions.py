@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cosim.report.happenings import without_keys
 from cosim.report.words import amount
 
 # These say how an input was read, where there is little doubt, or that a key has no effect.
@@ -16,7 +17,7 @@ HARMLESS = (
     "is not valid UTF-8, so its non-English letters may be misread",
     "It is left out as padding",
     "is taken to be in standard time, as typical years are",
-    "is unsorted, so its repeated autumn hour is taken in file order",
+    "is unsorted, so its repeated autumn hour is taken in",
     "is a typical year, and is taken as",
     "is a typical year, and has no reading to end the interval from",
     "gives sunlight on its own plane, so tilt, azimuth and tracking have no effect",
@@ -30,6 +31,7 @@ HARMLESS = (
     "so the tariffs were compared under lookahead",
     "Foresight is no exact upper bound here",
     "is not billed, since {} is",
+    "lies outside the run, so it is only left out of",
 )
 
 # In the reader's words. `{0}`, `{1}` and so on stand for what was filled in. Whatever follows the
@@ -101,6 +103,24 @@ REWORDED = {
         "Only {0} hours were simulated, and scaled up to a year. That misses the other seasons, "
         "and repeats any event all year."
     ),
+    "An agent ended the run early, at {}. The totals cover only": (
+        "The simulation stopped early, at {0}. These figures cover only the time until then, "
+        "without any bill or payment that was not yet due."
+    ),
+    "{} is the whole calm value": (
+        "{0} is taken as the whole value without the event, with no markup or scaling on top. If "
+        "one belongs there, the event's effect is misstated."
+    ),
+    "{} comes from the same data as {}, but keeps the event's values in the calm run": (
+        "{0} keeps the event's values even in the case without the event, unlike {1}. So the "
+        "event's effect may be misstated."
+    ),
+    '"typical" needs {} for the {} weeks on either side, outside past events, and has only {} of': (
+        "the usual {0} that the event is compared with rests on only {2} days of data."
+    ),
+    "{} are read as a meter's running totals, since one only ever rises": (
+        "{0} are taken to be a meter's running totals. If they are not, these figures are wrong."
+    ),
     # Saved results have more than one opening to this.
     "{} the plant would miss {} more of the firm {} minimum": (
         "Had it not adapted, the plant would have failed to deliver {1} more of the {2} that it "
@@ -153,7 +173,11 @@ def _reworded(warning: str) -> str | None:
         if match := _found(wording, warning):
             # A study says first which of its runs gave the warning.
             where = warning[: match.start()]
-            return where + plain.format(*map(_rounded, match.groups()))
+            parts = [_rounded(part) for part in match.groups()]
+            # A past event's warnings name signals. Elsewhere `water.csv` would pass for one.
+            if 'Shock "' in warning:
+                parts = list(map(without_keys, parts))
+            return where + plain.format(*parts)
     return None
 
 

@@ -6,19 +6,18 @@ from typing import Any
 
 from cosim.formatting import number
 from cosim.market.goods import GOODS
-from cosim.report.keys import capitalised
 from cosim.report.pages.blocks import Table, Tile
 from cosim.report.pages.opening import plant_in_words, plant_sizes, policy_in_words
 from cosim.report.pages.studies import (
+    account_effects,
     changes_between,
-    largest_effects,
     money_text,
     share_of_profit,
     volume_changes,
 )
 from cosim.report.pages.tariffs import mean_price_paid, rates_in_brief
 from cosim.report.risk import amounts_short
-from cosim.report.words import SMALLEST_SHOWN, amount, counted, joined, quoted
+from cosim.report.words import SMALLEST_SHOWN, amount, capitalized, counted, joined, quoted
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.compare import Comparison
 
@@ -71,7 +70,7 @@ class ComparisonStory:
         verdict = self._verdict()
         if self._leaves_out_yardstick:
             verdict = f"of those that an operator can follow, {verdict}"
-        return [*self._shortages(), capitalised(verdict), *self._bill_sentence()]
+        return [*self._shortages(), capitalized(verdict), *self._bill_sentence()]
 
     def findings(self) -> list[str]:
         """Return why the winner wins."""
@@ -79,7 +78,8 @@ class ComparisonStory:
         if self._next:
             best = quoted(self._best["option"])
             changes = changes_between(self._best, self._next)
-            if effects := largest_effects(changes, self._digits, self._currency):
+            effects = account_effects(changes, self._digits, self._currency)
+            if effects and not self._is_lead_the_bill():
                 findings.append(f"Against {quoted(self._next['option'])}, {best} {effects}.")
             if volumes := volume_changes(self._best, self._next):
                 findings.append(f"With {best}, the plant {volumes}.")
@@ -130,12 +130,9 @@ class ComparisonStory:
                 "Mean price paid": [
                     "None bought" if isnan(price) else number(price, 2) for price in prices
                 ],
-                "Electricity, net": [
-                    number(-option["electricity_cost"], self._digits, signed=True)
-                    for option in options
-                ],
+                "Electricity bill": [self._bill(option) for option in options],
             }
-            notes.append("The mean price is per MWh bought, with all charges. Minus lowers profit.")
+            notes.append("The mean price is per MWh bought, with all charges.")
         else:
             columns = {"Option": names, "What it is": [self._in_words(name) for name in names]}
             if len(set(columns["What it is"])) == 1:
@@ -158,11 +155,23 @@ class ComparisonStory:
     def _leaves_out_yardstick(self) -> bool:
         return len(self._rivals) < len(self._options)
 
+    def _bill(self, option: _Option) -> str:
+        cost = round(option["electricity_cost"], self._digits)
+        return number(abs(cost), self._digits) + (" credit" if cost < 0 else "")
+
+    def _is_lead_the_bill(self) -> bool:
+        """Whether the best tariff differs from the next in the electricity bill alone."""
+        if self.noun != "tariff" or self._next is None:
+            return False
+        changes = changes_between(self._best, self._next)
+        changed = [key for key, change in changes.items() if round(change, self._digits)]
+        return changed == ["electricity_cost_change"]
+
     def _in_words(self, name: str) -> str:
         run = self._study.runs[name]
         if self.noun == "option":
             return plant_in_words(run.scenario)
-        return capitalised(policy_in_words(run.summary["policy"]))
+        return capitalized(policy_in_words(run.summary["policy"]))
 
     def _lead_over(self, option: _Option) -> float:
         return float(round(self._best[self._figure] - option[self._figure], self._digits))
@@ -213,6 +222,8 @@ class ComparisonStory:
         """The lowest bill need not be the best: a dear tariff makes the plant buy and sell less."""
         if self.noun != "tariff" or self._next is None:
             return
+        if self._is_lead_the_bill():
+            yield "All of that lead is a lower electricity bill."
         cheapest = min(self._options, key=lambda option: option["electricity_cost"])
         excess = round(self._best["electricity_cost"] - cheapest["electricity_cost"], self._digits)
         if excess:
@@ -223,7 +234,7 @@ class ComparisonStory:
             )
             return
         saving = round(self._next["electricity_cost"] - cheapest["electricity_cost"], self._digits)
-        if saving:
+        if saving and not self._is_lead_the_bill():
             yield (
                 f"{quoted(self._best['option'])} is also the cheapest: its electricity bill is "
                 f"{self._money(saving)} lower than with {quoted(self._next['option'])}."
@@ -253,21 +264,32 @@ class ComparisonStory:
         return ", but there the plant's sales are lower"
 
     def _split(self) -> Iterator[str]:
-        """Part a tariff's gain over the first one given into its prices and adapting to them."""
-        if self.noun != "tariff":
+        """Say how much of the winner's lead lies in the rates, and how much in adapting to them."""
+        if self.noun != "tariff" or self._next is None:
             return
+        # Each gain is measured against the first tariff that was given.
         reference = self._study.summary["reference"]
-        option = next(option for option in self._options if option["option"] != reference)
-        prices = round(option["gain_from_prices"], self._digits)
-        adapting = round(option["gain_from_redispatch"], self._digits)
-        move = f"Moving from {quoted(reference)} to {quoted(option['option'])}"
-        if adapting:
-            yield (
-                f"{move} changes profit by {self._money(prices, signed=True)} if the plant runs as "
-                f"before, and by a further {self._money(adapting, signed=True)} as it adapts."
-            )
-        elif prices:
-            yield f"{move} changes profit through the rates alone: adapting adds nothing."
+        if self._best["option"] == reference:
+            adapting = round(self._next["gain_from_redispatch"], self._digits)
+            if adapting > 0:
+                yield (
+                    f"The lead would be {self._money(adapting)} larger if the plant did not adapt "
+                    f"to {quoted(self._next['option'])}."
+                )
+            return
+        best = quoted(self._best["option"])
+        prices = round(self._best["gain_from_prices"], self._digits)
+        adapting = round(self._best["gain_from_redispatch"], self._digits)
+        if not adapting:
+            if prices:
+                yield f"{best} beats {quoted(reference)} on its rates alone: adapting adds nothing."
+            return
+        earns = f"{self._money(abs(prices))} {'more' if prices > 0 else 'less'}"
+        yield (
+            f"Run just as under {quoted(reference)}, the plant would earn "
+            f"{earns if prices else 'the same'} with {best}. Adapting to the new rates "
+            f"{'gains' if adapting > 0 else 'loses'} {self._money(abs(adapting))}."
+        )
 
 
 def _what_differs(study: Comparison) -> str:

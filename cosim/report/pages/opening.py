@@ -57,7 +57,7 @@ def plant_in_words(scenario: Scenario) -> str:
 
 
 def plant_sizes(scenario: Scenario) -> list[str]:
-    """Return a short phrase for each unit, source of power and store that the plant has.
+    """Return a short phrase for each unit, source of power and store, and each buyer's stock.
 
     Parameters
     ----------
@@ -65,7 +65,12 @@ def plant_sizes(scenario: Scenario) -> list[str]:
         Any scenario.
     """
     plant = scenario.plant
-    return [*_unit_sizes(plant), *_source_sizes(plant), *_store_sizes(plant)]
+    return [
+        *_unit_sizes(plant),
+        *_source_sizes(plant),
+        *_store_sizes(plant),
+        *_stock_sizes(scenario),
+    ]
 
 
 def policy_in_words(policy: str) -> str:
@@ -82,16 +87,33 @@ def policy_in_words(policy: str) -> str:
 def _unit_sizes(plant: Plant) -> Iterator[str]:
     thermal, ro, electrolyzer = plant.units()
     if ro.max_mw:
-        daily = amount(ro.max_m3_per_h * _HOURS_PER_DAY)
+        daily = _daily(ro.max_m3_per_h)
         trains = _trains(plant.ro, "train")
         yield f"Reverse osmosis (RO) {daily} m³ a day{trains}, using {_size(ro.max_mw)} MW"
     if thermal.max_mw:
-        daily = amount(thermal.max_m3_per_h * _HOURS_PER_DAY)
+        daily = _daily(thermal.max_m3_per_h)
         units = _trains(plant.thermal, "unit")
-        yield f"Thermal desalination {daily} m³ a day{units}, making {_size(thermal.max_mw)} MW"
+        power = f"{_size(thermal.max_mw)} MW of electricity"
+        yield f"Thermal desalination {daily} m³ a day{units}, plus {power}"
     if electrolyzer.max_mw:
         stacks = _trains(plant.electrolyzer, "stack")
         yield f"Hydrogen electrolyzer {_size(electrolyzer.max_mw)} MW{stacks}"
+
+
+def _daily(m3_per_h: float) -> str:
+    """Return a day's output, without the odd digits that an hourly figure leaves in it."""
+    daily_m3 = m3_per_h * _HOURS_PER_DAY
+    rounded_m3 = float(f"{daily_m3:.4g}")
+    if amount(rounded_m3) == amount(daily_m3):
+        return amount(daily_m3)
+    return f"about {amount(rounded_m3)}"
+
+
+def _stock_sizes(scenario: Scenario) -> Iterator[str]:
+    if reservoir := scenario.water.reservoir:
+        yield f"Buyer's reservoir {amount(reservoir.capacity_m3)} m³"
+    if scenario.hydrogen and (depot := scenario.hydrogen.depot):
+        yield f"Buyer's depot {amount(depot.capacity_kg)} kg"
 
 
 def _trains(unit: Unit | None, noun: str) -> str:

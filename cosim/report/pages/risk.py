@@ -54,17 +54,18 @@ class RiskAtPoint:
         """Yield who went short, how bad a bad run is, and how likely a loss."""
         risk = self._risk
         for shortage in risk.shortages:
-            yield (
-                f"{shortage.good.name.capitalize()} ran short in {self._of_all(shortage.runs)}, "
-                f"by up to {amount(shortage.most)} {shortage.good.symbol}."
-            )
+            good = shortage.good
+            size = f"by {amount(shortage.median)} {good.symbol}"
+            if amount(shortage.median) != amount(shortage.most):
+                size = f"typically {size} and at worst by {amount(shortage.most)}"
+            yield f"{good.name.capitalize()} was short in {self._of_all(shortage.runs)}, {size}."
         mean = self._money(self._point["profit_mean"])
         if not self.has_spread:
             yield f"Every finished {self._noun} has the same profit, {mean}."
             return
         yield (
             f"Profit averages {mean}. In a bad {self._noun}, one in twenty, it is "
-            f"{self._money(self._point['profit_p5'])} or less (the 5th percentile)."
+            f"{self._money(self._point['profit_p5'])} or less."
         )
         if risk.losses:
             yield f"The plant made a loss in {self._of_all(risk.losses)}."
@@ -76,14 +77,16 @@ class RiskAtPoint:
         if not self.has_spread:
             return
         risk = self._risk
-        chances = [f"of a loss is {_range(risk.loss_chance)}"]
-        for shortage in risk.shortages:
-            chances.append(f"that {shortage.good.name} runs short is {_range(shortage.chance)}")
         low = number(self._point["profit_mean_low"], self._digits)
         high = self._money(self._point["profit_mean_high"])
+        yield f"The true mean profit is likely to be {low} to {high}."
+        for shortage in risk.shortages:
+            yield f"The true chance of a {shortage.good.name} shortage {_likely(shortage.chance)}."
+        if risk.losses:
+            yield f"The true chance of a loss {_likely(risk.loss_chance)}."
         yield (
-            f"With 95% confidence, mean profit is {low} to {high}, and the chance "
-            f"{joined(chances)}. That allows for the luck of the draws, not for wrong inputs."
+            "“Likely” is 95% confidence. It does not allow for wrong inputs, and a very rare "
+            f"{self._noun} may not have come up."
         )
         if not risk.shortages:
             yield f"No customer went short in any {self._noun}."
@@ -100,12 +103,12 @@ class RiskAtPoint:
     def tiles(self) -> Iterator[Tile]:
         """Yield the headline figures."""
         for shortage in self._risk.shortages:
-            label = f"Chance that {shortage.good.name} runs short"
+            label = f"Chance of a {shortage.good.name} shortage"
             yield Tile(label, percent(shortage.chance.value), is_bad=True)
         yield self._profit_tile("Mean profit", self._point["profit_mean"])
         if self.has_spread:
-            yield self._profit_tile(f"P90: exceeded in nine {self._noun}s of ten", self._risk.p90)
-            yield self._profit_tile(f"Bad {self._noun}: 5th percentile", self._point["profit_p5"])
+            yield self._profit_tile(f"Nine {self._noun}s of ten earn more (P90)", self._risk.p90)
+            yield self._profit_tile(f"Bad {self._noun}, one in twenty", self._point["profit_p5"])
             of_all = f"of {counted(self._risk.runs, self._noun)}"
             losses = self._risk.losses
             yield Tile("Made a loss", number(losses), of_all, is_bad=losses > 0)
@@ -119,7 +122,7 @@ class RiskAtPoint:
             f"Worst {noun} simulated": self._risk.lowest_profit,
             f"Mean of the worst 5% of {noun}s": self._point["profit_expected_shortfall"],
             f"Median: half of the {noun}s earn more": self._point["profit_p50"],
-            f"95th percentile: one {noun} in twenty earns more": self._point["profit_p95"],
+            f"Good {noun}: one in twenty earns more": self._point["profit_p95"],
             f"Best {noun} simulated": self._risk.highest_profit,
         }
         rows = [[label, number(profit, self._digits)] for label, profit in profits.items()]
@@ -136,10 +139,8 @@ class RiskAtPoint:
         return f"{count:,} of {runs} ({percent(count / self._risk.runs)})"
 
 
-def _range(chance: Estimate) -> str:
-    if chance.value == 0:
-        return f"below {percent(chance.high)}"
-    return f"{percent(chance.low)} to {percent(chance.high)}"
+def _likely(chance: Estimate) -> str:
+    return f"is likely to be {percent(chance.low)} to {percent(chance.high)}"
 
 
 def what_was_random(sweep: Sweep) -> Iterator[str]:

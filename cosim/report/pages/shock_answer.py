@@ -1,27 +1,34 @@
 """The first screen of a shock study: who went short, what the events cost, what adapting saved."""
 
 from collections.abc import Iterator
+from math import nan
 from typing import Any
 
 import pandas as pd
 
 from cosim.formatting import number
-from cosim.market.goods import GOODS, Good
-from cosim.report.keys import capitalised, key_name
-from cosim.report.labels import SHORTFALL, UNMET
+from cosim.market.goods import GOODS, WATER, Good
+from cosim.report.happenings import episodes, shock_in_words
+from cosim.report.keys import key_name
+from cosim.report.labels import DELIVERED, SHORTFALL, UNMET
 from cosim.report.pages.blocks import Table, Tile
-from cosim.report.pages.studies import largest_effects, money_text, share_of_profit, volume_changes
+from cosim.report.pages.studies import account_effects, money_text, share_of_profit, volume_changes
+from cosim.report.resources import columns_of
 from cosim.report.risk import amounts_short
+from cosim.report.shortfalls import choice_sentences
 from cosim.report.words import (
     amount,
     brief,
+    capitalized,
     counted,
     days_between,
     duration,
     isolated,
     joined,
+    price,
     quoted,
 )
+from cosim.results.result import Result
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.scenario.schema import Shock
 from cosim.studies.shock import ShockStudy
@@ -31,6 +38,8 @@ _MOST_LISTED = 4
 # Joint events add up if they miss their sum by less than this share of their sizes.
 _ADDS_UP_WITHIN = 0.001
 _HOURS_PER_DAY = 24
+# A mean price is told of if it rose by this share.
+_NOTABLE_RISE = 0.02
 
 
 class ShockStory:
@@ -66,31 +75,35 @@ class ShockStory:
 
     def answer(self) -> list[str]:
         """Return who went short, then what became of profit, then what adapting was worth."""
-        shortages = [sentence for good in GOODS for sentence in self._shortages(good)]
+        shortages = []
+        for good in GOODS:
+            shortages += self._shortages(good)
+            if good == WATER and len(shortages) == 1:
+                shortages += choice_sentences(self._run)
         profit = self._profit_sentence()
         if not shortages:
-            return [capitalised(profit), *self._adapting_sentence(), "No customer went short."]
+            return [capitalized(profit), *self._adapting_sentence(), "No customer went short."]
         if round(self._study.summary["profit_change"], self._digits) > 0:
             profit = f"even so, {profit}"
-        return [*shortages, capitalised(profit), *self._adapting_sentence()]
+        return [*shortages, capitalized(profit), *self._adapting_sentence()]
 
     def findings(self) -> list[str]:
         """Return why profit changed, how the plant adapted, and how events combine."""
         findings = list(self._past_events())
         currency = self._study.summary["currency"]
-        if effects := largest_effects(self._study.summary, self._digits, currency):
+        if effects := account_effects(self._study.summary, self._digits, currency):
             findings.append(f"With {self.events}, the plant {effects}.")
+        findings += self._price_rises()
         if volumes := volume_changes(self._cases["shocked"], self._cases["held"]):
-            findings.append(f"By adapting, it {volumes}.")
+            findings.append(" ".join([f"By adapting, it {volumes}.", *self._beyond_shortage()]))
         elif round(self._study.summary["redispatch_value"], self._digits):
             findings.append("Adapting changes when things run, not how much is delivered in all.")
         return [*findings, *self._joint_sentence(), *self._recoveries()]
 
     def shortage_tiles(self) -> Iterator[Tile]:
         """Yield a tile for each good that ran short."""
-        shocked = self._cases["shocked"]
         for good in GOODS:
-            short = max(shocked[SHORTFALL[good].key], shocked[UNMET[good].key])
+            short = self._short("shocked", good)
             if short > LEAST_SHORTFALL:
                 label = f"{good.name.capitalize()} not delivered"
                 yield Tile(label, amount(short), good.symbol, is_bad=True)
@@ -119,7 +132,7 @@ class ShockStory:
                 note = f"The {len(largest)} largest of {len(self._shocks):,}. All are under Money."
         rows.append(row("The same, had the plant not adapted", index_of["held"]))
         header = [
-            "Event" if self._alone.empty else "Each event alone",
+            "Event",
             *(f"{good.name.capitalize()} short, {good.symbol}" for good in shorts),
             f"Change in profit, {self._study.summary['currency']}",
         ]
@@ -166,30 +179,80 @@ class ShockStory:
     def _adapting_sentence(self) -> Iterator[str]:
         value = round(self._study.summary["redispatch_value"], self._digits)
         unadapted = round(self._cases["held"]["profit_change"], self._digits)
-        usual = "running the plant as if nothing had happened"
         if value > 0:
             verb = "saved" if unadapted < 0 else "gained"
-            yield f"Adapting {verb} {self._money(value)}, against {usual}."
+            yield f"Adapting {verb} {self._money(value)} against running as usual{self._toll()}."
         elif value < 0:
-            yield f"Adapting earned {self._money(-value)} less than {usual}."
+            yield f"Adapting earned {self._money(-value)} less than running as usual{self._toll()}."
         elif unadapted:
-            yield "Adapting saved nothing."
+            yield f"Adapting saved nothing{self._toll()}."
+
+    def _short(self, kind: str, good: Good) -> float:
+        case = self._cases[kind]
+        return float(max(case[SHORTFALL[good].key], case[UNMET[good].key]))
+
+    def _toll(self) -> str:
+        """Say what adapting added to a shortage, since the money alone reads as good news."""
+        parts = []
+        for good in GOODS:
+            unadapted = self._short("held", good)
+            added = self._short("shocked", good) - unadapted
+            if added > LEAST_SHORTFALL:
+                share = f"{amount(added)} {good.symbol}" if unadapted > LEAST_SHORTFALL else "all"
+                parts.append(f"{share} of the {good.name} shortage")
+        return f", but caused {joined(parts)}" if parts else ""
+
+    def _beyond_shortage(self) -> Iterator[str]:
+        """Say why adapting changes a delivery and its shortage by different amounts."""
+        shocked = self._cases["shocked"]
+        held = self._cases["held"]
+        for good in GOODS:
+            has_stock = self._run.scenario.buyer_terms(good).stock is not None
+            short_key = (UNMET if has_stock else SHORTFALL)[good].key
+            added = shocked[short_key] - held[short_key]
+            rest = shocked[DELIVERED[good].key] - held[DELIVERED[good].key] + added
+            if min(abs(added), abs(rest)) <= LEAST_SHORTFALL:
+                continue
+            size = f"{amount(abs(rest))} {good.symbol}"
+            other = f"{size} {'more' if rest > 0 else 'less'} is sold beyond what is owed"
+            if has_stock:
+                other = f"the {good.stock} ends {size} {'higher' if rest > 0 else 'lower'}"
+            yield (
+                f"The {good.name} shortage {'grows' if added > 0 else 'shrinks'} by "
+                f"{amount(abs(added))} {good.symbol}, and {other}."
+            )
+
+    def _price_rises(self) -> Iterator[str]:
+        """Say what lifts profit although customers go short, if it is a higher price."""
+        if self._study.summary["profit_change"] <= 0:
+            return
+        currency = isolated(self._study.summary["currency"])
+        for good in GOODS:
+            if self._short("shocked", good) <= LEAST_SHORTFALL:
+                continue
+            usual = _mean_price(self._study.runs["baseline"], good)
+            mean = _mean_price(self._run, good)
+            if mean > usual + _NOTABLE_RISE * abs(usual):
+                yield (
+                    f"{good.name.capitalize()} fetches a higher price: {price(mean)} "
+                    f"{currency}/{good.symbol} on average, up from {price(usual)}."
+                )
 
     def _past_events(self) -> Iterator[str]:
         past = [shock for shock in self._shocks if shock.baseline is not None]
         if len(past) > _MOST_NAMED:
             yield (
-                f"{len(past):,} of the events are in the data as recorded. They are measured "
-                "against the same days with calm values in their place."
+                f"{len(past):,} of the events are past ones. They are compared with the same "
+                "days without them."
             )
             return
         for shock in past:
-            calm = "at its usual level for each hour of the day"
+            calm = "at its usual level"
             if not isinstance(shock.baseline, str | None):
                 calm = f"at {self._level(shock, shock.baseline)}"
             yield (
-                f"{quoted(shock.name)} is in the data as recorded. It is measured against the same "
-                f"days with {_targets(shock)} {calm}."
+                f"{quoted(shock.name)} is a past event. It is compared with the same days with "
+                f"{_targets(shock)} {calm}."
             )
 
     def _level(self, shock: Shock, value: float) -> str:
@@ -198,34 +261,25 @@ class ShockStory:
         return f"{brief(value, 4)} {units.pop() if len(units) == 1 else ''}".strip()
 
     def _event_text(self, shock: Shock) -> str:
-        if shock.scale is not None:
-            effect = f"× {brief(shock.scale, 4)}"
-        elif shock.add is not None:
-            effect = f"{'down' if shock.add < 0 else 'up'} by {self._level(shock, abs(shock.add))}"
-        elif shock.set is not None:
-            effect = f"at {self._level(shock, shock.set)}"
-        else:
-            effect = "as recorded"
-        spans = self._spans()
-        spans = spans[spans["name"] == shock.name]
+        name = isolated(capitalized(shock.name)) + ("" if self._alone.empty else " alone")
+        events = episodes(self._run)
+        spans = events[(events["what"] == "shock") & (events["name"] == shock.name)]
         if spans.empty:
-            when = "outside these dates"
-        elif len(spans) > 1:
-            when = f"{len(spans):,} times"
+            return f"{name}: outside these dates"
+        if spans["time"].nunique() > 1:
+            when = f"{spans['time'].nunique():,} times"
         else:
             when = days_between(spans["time"].iloc[0], spans["end"].iloc[0])
             if spans["hours"].iloc[0] < _HOURS_PER_DAY:
                 when = f"{duration(spans['hours'].iloc[0])}, {when}"
-        return f"{isolated(capitalised(shock.name))}: {_targets(shock)} {effect} ({when})"
+        return f"{name}: {shock_in_words(self._run, spans)} ({when})"
 
     def _spans(self) -> pd.DataFrame:
         """Return each occurrence of a shock with its end, in order of time."""
-        events = self._run.events
+        events = episodes(self._run)
         is_studied = events["name"].isin([shock.name for shock in self._shocks])
-        spans = events[(events["what"] == "shock") & is_studied].sort_values("time")
-        return spans.assign(
-            end=spans["time"] + pd.to_timedelta(spans["hours"], unit="h").dt.round("s")
-        )
+        spans = events[(events["what"] == "shock") & is_studied]
+        return spans.drop_duplicates(["name", "time"]).sort_values("time")
 
     def _joint_sentence(self) -> Iterator[str]:
         changes = self._alone["profit_change"]
@@ -237,9 +291,9 @@ class ShockStory:
             yield "The events' effects add up: each does about the same alone as with the rest."
             return
         yield (
-            f"The events do not add up: one at a time they come to "
-            f"{self._money(changes.sum(), signed=True)}, and together they are "
-            f"{self._money(abs(gap))} {'better' if gap > 0 else 'worse'}. "
+            f"The events interact: singly they change profit by "
+            f"{self._money(changes.sum(), signed=True)} in all, and together by "
+            f"{self._money(together['profit_change'], signed=True)}. "
             f"{self._why_joint()}{self._joint_evidence()}."
         )
 
@@ -247,7 +301,7 @@ class ShockStory:
         spans = self._spans()
         # One shock's occurrences never overlap each other.
         if (spans["time"] < spans["end"].cummax().shift()).any():
-            return "They overlap, so one strikes a plant that another has already changed"
+            return "They overlap in time"
         stores = [store.replace("_", " ") for store in self._study.summary["recovery_hours"]]
         if stores:
             return f"They do not overlap, but they draw on the same {joined(stores)}"
@@ -260,7 +314,7 @@ class ShockStory:
             extra = short - short[table["kind"] == "baseline"].sum()
             joint = extra[table["kind"] == "shocked"].sum() - extra[self._alone.index].sum()
             if joint > LEAST_SHORTFALL:
-                return f", and {amount(joint)} {good.symbol} more {good.name} goes undelivered"
+                return f", and together leave {amount(joint)} {good.symbol} more {good.name} short"
         return ""
 
     def _recoveries(self) -> Iterator[str]:
@@ -274,6 +328,14 @@ class ShockStory:
                     f"The {name} is back at its usual level {duration(round(hours, 1) or hours)} "
                     f"after {last}."
                 )
+
+
+def _mean_price(run: Result, good: Good) -> float:
+    """Return the price of a good, weighted by deliveries; NaN if there were none."""
+    rows = run.timeseries
+    columns = columns_of(good)
+    delivered = rows[columns.delivered] * rows["hours"]
+    return float(delivered @ rows[columns.price] / delivered.sum()) if delivered.any() else nan
 
 
 def _targets(shock: Shock) -> str:

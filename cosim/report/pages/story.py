@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cosim.formatting import number
-from cosim.market.goods import GOODS, Good
+from cosim.market.goods import GOODS, WATER, Good
 from cosim.plant.stores import STORES
 from cosim.plant.units import UNITS
-from cosim.report.happenings import effect_in_words, episodes
+from cosim.report.happenings import episodes, shock_in_words
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
 from cosim.report.pages.worst_days import missed_by_day, windfall_days
+from cosim.report.shortfalls import choice_sentences
 from cosim.report.words import (
     SMALLEST_SHOWN,
     amount,
@@ -34,9 +35,11 @@ from cosim.results.result import Result
 _MOST_EVENTS_TOLD = 3
 # A price is told of if it reaches this many times its median.
 _SPIKE_RATIO = 4
-_MODE_WORDS = {
+_LEAST_RUNNING_MW = 1e-6
+_ACTIVITY_WORDS = {
     "import": "bought power from the grid",
-    "net_zero": "neither bought nor sold power (“net zero”)",
+    "own_power": "ran on its own power",
+    "still": "stood still",
     "export": "sold power to the grid",
 }
 
@@ -50,7 +53,11 @@ def answer(result: Result) -> Iterator[str]:
         A run.
     """
     summary = result.summary
-    failures = [sentence for good in GOODS if (sentence := _failure(result, good))]
+    failures = []
+    for good in GOODS:
+        if sentence := _failure(result, good):
+            failures.append(sentence)
+            failures += choice_sentences(result) if good == WATER else []
     yield from failures
 
     profit = summary["profit"]
@@ -128,7 +135,7 @@ def what_happened(result: Result) -> Iterator[str]:
     # Shocks first: they are what the scenario is about.
     events = events.sort_values("what", key=lambda what: what != "shock", kind="stable")
     groups = list(events.groupby("label", sort=False))
-    parts = [_episode_words(str(label), group, currency) for label, group in groups]
+    parts = [_episode_words(result, str(label), group) for label, group in groups]
     if len(parts) > _MOST_EVENTS_TOLD:
         others = sum(len(group) for _label, group in groups[_MOST_EVENTS_TOLD - 1 :])
         parts = [*parts[: _MOST_EVENTS_TOLD - 1], f"and {counted(others, 'other event')}"]
@@ -137,7 +144,7 @@ def what_happened(result: Result) -> Iterator[str]:
     yield from _price_spike(result, currency)
 
 
-def _episode_words(label: str, events: pd.DataFrame, currency: str) -> str:
+def _episode_words(result: Result, label: str, events: pd.DataFrame) -> str:
     if len(events) > 1 and events["time"].nunique() > 1:
         hours = events.drop_duplicates("time")["hours"]
         return f"{label} {len(hours):,} times, for {duration(round(hours.sum(), 1))} in all"
@@ -148,9 +155,7 @@ def _episode_words(label: str, events: pd.DataFrame, currency: str) -> str:
         when += day(first["time"])
     if first["what"] != "shock":
         return f"{label}, {when}"
-    # What follows the effect, such as how it fades, is in the table of events.
-    effects = [effect_in_words(text, currency).split(", ")[0] for text in events["detail"]]
-    return f"{label}, {when} ({joined(effects)})"
+    return f"{label}, {when} ({shock_in_words(result, events)})"
 
 
 def _price_spike(result: Result, currency: str) -> Iterator[str]:
@@ -182,20 +187,33 @@ def what_it_did(result: Result) -> Iterator[str]:
         A run.
     """
     summary = result.summary
+    hours_in = _hours_by_activity(result)
     shares = [
-        f"{_MODE_WORDS[mode]} {percent(hours / summary['hours'])}"
-        for mode, hours in summary["hours_in_mode"].items()
-        if hours
+        f"{words} {percent(hours_in[activity] / summary['hours'])}"
+        for activity, words in _ACTIVITY_WORDS.items()
+        if hours_in[activity]
     ]
     if len(shares) > 1:
         yield f"The plant {joined([f'{shares[0]} of the time', *shares[1:]])}."
-    elif summary["hours_in_mode"]["import"] or summary["hours_in_mode"]["export"]:
+    else:
         yield f"The plant {shares[0].removesuffix(' 100%')} the whole time."
     yield from _response_to_prices(result)
     for kind in UNITS:
         trains = summary.get("trains", {}).get(kind.key)
         if trains and trains["starts"]:
             yield f"The trains of {kind.title} made {counted(trains['starts'], 'start')}."
+
+
+def _hours_by_activity(result: Result) -> dict[str, float]:
+    """Return the hours in each mode, with those of no trade split by whether any unit ran."""
+    rows = result.timeseries
+    has_no_trade = rows["mode"] == "net_zero"
+    is_running = rows[[kind.power_column for kind in UNITS]].max(axis=1) > _LEAST_RUNNING_MW
+    return {
+        **result.summary["hours_in_mode"],
+        "own_power": rows["hours"][has_no_trade & is_running].sum(),
+        "still": rows["hours"][has_no_trade & ~is_running].sum(),
+    }
 
 
 def _response_to_prices(result: Result) -> Iterator[str]:
@@ -215,10 +233,11 @@ def _response_to_prices(result: Result) -> Iterator[str]:
         if dear_mw < 0.9 * other_mw:
             digits = 1 if other_mw >= 1 else 3
             dear_text = brief(dear_mw, digits)
-            parts.append(f"{kind.title} to {dear_text} MW (from {brief(other_mw, digits)})")
+            parts.append(f"{kind.title} from {brief(other_mw, digits)} to {dear_text} MW")
     if parts:
         dear = duration(round(hours[is_dear].sum(), 1))
-        yield f"In the {dear} when power was dearest, it cut {joined(parts)}, on average."
+        least = f"{price(prices[is_dear].min())} {isolated(result.summary['currency'])}/MWh"
+        yield f"While power cost {least} or more ({dear}), it cut {joined(parts)}, on average."
 
 
 def money_sentence(summary: dict[str, Any]) -> Iterator[str]:

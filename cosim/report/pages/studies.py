@@ -160,8 +160,8 @@ def has_changes(table: pd.DataFrame) -> bool:
     return any(table[f"{account}_change"].round(2).any() for account in ACCOUNT_SIGNS)
 
 
-def largest_effects(changes: Mapping[Any, Any], digits: int, currency: str) -> str:
-    """Return where a run gains most and loses most, as a clause; empty if it does neither.
+def account_effects(changes: Mapping[Any, Any], digits: int, currency: str) -> str:
+    """Return all that a run gains and loses, as a clause; empty if it does neither.
 
     Parameters
     ----------
@@ -176,20 +176,23 @@ def largest_effects(changes: Mapping[Any, Any], digits: int, currency: str) -> s
         account: round(sign * changes[f"{account}_change"], digits)
         for account, sign in ACCOUNT_SIGNS.items()
     }
-
-    def in_words(account: str) -> str:
-        effect = number(effects[account], digits, signed=True)
-        return f"{_ACCOUNT_WORDS[account]} ({effect} {isolated(currency)})"
-
-    worst, *_, best = sorted(effects, key=lambda account: effects[account])
-    gains = sum(effect > 0 for effect in effects.values())
-    losses = sum(effect < 0 for effect in effects.values())
-    parts = []
-    if gains:
-        parts.append(f"gains{' most' if gains > 1 else ''} on {in_words(best)}")
-    if losses:
-        parts.append(f"loses{' most' if losses > 1 else ''} on {in_words(worst)}")
-    return joined(parts)
+    largest_first = sorted(effects, key=lambda account: -abs(effects[account]))
+    # The side that wins comes first, so that the clause points the way that the headline does.
+    sides = [("gains", 1), ("loses", -1)]
+    if sum(effects.values()) < 0:
+        sides.reverse()
+    clauses = []
+    for verb, sign in sides:
+        accounts = [account for account in largest_first if sign * effects[account] > 0]
+        sums = [number(abs(effects[account]), digits) for account in accounts]
+        if accounts:
+            sums[0] += f" {isolated(currency)}"
+            parts = [
+                f"{text} on {_ACCOUNT_WORDS[account]}"
+                for text, account in zip(sums, accounts, strict=True)
+            ]
+            clauses.append(f"{verb} {joined(parts)}")
+    return ", but ".join(clauses)
 
 
 def changes_between(run: Mapping[Any, Any], other: Mapping[Any, Any]) -> dict[str, float]:

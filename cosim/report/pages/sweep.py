@@ -17,7 +17,7 @@ from cosim.report.grid import (
     value_text,
     varied_keys,
 )
-from cosim.report.keys import capitalised, key_name
+from cosim.report.keys import key_name
 from cosim.report.pages.blocks import (
     MOST_ROWS,
     Block,
@@ -43,6 +43,7 @@ from cosim.report.risk import risk_at, run_lengths_h, run_noun
 from cosim.report.switches import Switch, switches
 from cosim.report.words import (
     amount,
+    capitalized,
     counted,
     days_between,
     duration,
@@ -83,13 +84,13 @@ def sweep_page(sweep: Sweep) -> Page:
         findings += what_was_random(sweep)
         if risk.has_spread:
             findings.append(" ".join([f"At {point_text(sweep, focus, keys)}:", *risk.answer()]))
-        tiles = list(grid_tiles(sweep, digits))
+        tiles = list(grid_tiles(sweep, found, digits))
         table = inputs_table(sweep)
         if len(found) > 1:
-            table = switch_table(sweep, found[:_MOST_SWITCHES_FIRST], "Where the answer switches")
+            table = switch_table(sweep, found[:_MOST_SWITCHES_FIRST], "Turning points")
     else:
         answer = list(risk.answer())
-        findings = [*what_was_random(sweep), *risk.findings()]
+        findings = [*_period_note(sweep), *what_was_random(sweep), *risk.findings()]
         tiles = [*risk.tiles(), *_npv_tiles(sweep)]
         table = risk.table()
     # A key with one value changes the scenario in every run.
@@ -105,7 +106,7 @@ def sweep_page(sweep: Sweep) -> Page:
         {
             "Net present value": _npv_section(sweep),
             "Profit in each case": _grid_section(sweep, digits),
-            "Further switches": _further_switches(sweep, found),
+            "Further turning points": _further_switches(sweep, found),
             "Risk": _risk_section(sweep, focus, risk, digits),
             "Failed runs": _failures_section(sweep),
             "Inputs": _inputs_section(sweep),
@@ -130,6 +131,12 @@ def sweep_page(sweep: Sweep) -> Page:
     )
 
 
+def _period_note(sweep: Sweep) -> Iterator[str]:
+    lengths_h = run_lengths_h(sweep)
+    if sweep.summary["replicas"] > 1 and len(lengths_h) == 1 and run_noun(sweep) != "year":
+        yield f"Each period is {duration(lengths_h[0])}, so these are not yearly figures."
+
+
 def _question(sweep: Sweep) -> str:
     keys = varied_keys(sweep)
     if not keys:
@@ -143,7 +150,7 @@ def _subtitle(sweep: Sweep) -> str:
     summary = sweep.summary
     lengths_h = run_lengths_h(sweep)
     length = f"{duration(lengths_h[0])} each" if len(lengths_h) == 1 else "different lengths"
-    text = f"{quoted(summary['name'])}: {counted(summary['runs'], 'run')} of {length}"
+    text = f"{quoted(summary['name'])}: {counted(summary['runs'], 'simulation')} of {length}"
     scenario = base_scenario(sweep)
     if scenario and not any(key.startswith("time.") for key in summary["keys"]):
         window = scenario.time.window
@@ -151,13 +158,15 @@ def _subtitle(sweep: Sweep) -> str:
         end = pd.Timestamp(window.end_s, unit="s", tz=window.zone)
         text += f", {days_between(start, end)}"
     if summary["points"] > 1 and summary["replicas"] > 1:
-        text += f"; {counted(summary['points'], 'case')}, each run {summary['replicas']:,} times"
+        text += (
+            f"; {counted(summary['points'], 'case')}, each simulated {summary['replicas']:,} times"
+        )
     return text
 
 
 def _further_switches(sweep: Sweep, found: list[Switch]) -> Iterator[Table]:
     if further := found[_MOST_SWITCHES_FIRST:]:
-        yield switch_table(sweep, further, "Where else the answer switches")
+        yield switch_table(sweep, further, "Where else something changes")
 
 
 def _npv_tiles(sweep: Sweep) -> Iterator[Tile]:
@@ -212,7 +221,7 @@ def _npv_section(sweep: Sweep) -> Iterator[Block]:
     ranked = sweep.points.sort_values("npv_mean", ascending=False, kind="stable")
     rows = [
         [
-            capitalised(point_text(sweep, point, keys)),
+            capitalized(point_text(sweep, point, keys)),
             number(point["npv_mean"]),
             number(point["profit_mean"]),
         ]
@@ -291,7 +300,7 @@ def _spread_table(sweep: Sweep, digits: int) -> Table:
     noun = run_noun(sweep)
     note = (
         f"One {noun} in twenty earns less than the 5th percentile. "
-        f"P90 is exceeded in nine {noun}s of ten."
+        f"P90 counts from the top, as lenders do: nine {noun}s of ten earn more."
     )
     return _point_table(sweep, f"Spread of profit, {sweep.summary['currency']}", columns, note)
 

@@ -18,11 +18,27 @@ from cosim.report.grid import (
     value_with_unit,
     varied_keys,
 )
-from cosim.report.keys import capitalised, key_name
+from cosim.report.keys import key_name
 from cosim.report.pages.blocks import Table, Tile
-from cosim.report.risk import amounts_short
-from cosim.report.switches import STANDINGS, Switch, leader, switch_sentence, values_around
-from cosim.report.words import SMALLEST_SHOWN, counted, isolated, joined, shortened
+from cosim.report.risk import amounts_short, run_lengths_h
+from cosim.report.switches import (
+    SPARE_POWER,
+    STANDINGS,
+    Switch,
+    leader,
+    switch_sentence,
+    values_around,
+)
+from cosim.report.words import (
+    SMALLEST_SHOWN,
+    amount,
+    capitalized,
+    counted,
+    duration,
+    isolated,
+    joined,
+    shortened,
+)
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.sweep.result import Sweep
 
@@ -45,7 +61,12 @@ def grid_sentences(sweep: Sweep, found: list[Switch], digits: int) -> tuple[list
     best = _best_sentence(sweep, digits)
     own = list(_own_sentence(sweep, digits))
     if found:
-        return [*shortages, switch_sentence(sweep, found[0])], [*own, best]
+        findings = [*own, best]
+        if any(switch.topic == SPARE_POWER for switch in found):
+            findings.append(
+                "Spare power is what is left once minimum loads and deliveries are met."
+            )
+        return [*shortages, switch_sentence(sweep, found[0])], findings
     has_scale = any(key not in sweep.summary["text_keys"] for key in varied_keys(sweep))
     no_switch = [_no_switch_sentence(sweep)] if has_scale else []
     return [*shortages, *no_switch, best, *own], []
@@ -61,20 +82,28 @@ def _no_switch_sentence(sweep: Sweep) -> str:
     if outcome and sweep.summary["replicas"] > 1:
         outcome += " on average"
     if len(varied_keys(sweep)) > 1:
-        return f"Changing one input at a time shows no clear switch in the range tried{outcome}."
-    return f"The answer does not clearly switch within the range tried{outcome}."
+        return f"Changing one input at a time shows no clear turning point{outcome}."
+    return f"The range tried shows no clear turning point{outcome}."
 
 
 def _shortages(sweep: Sweep) -> Iterator[str]:
     for good in GOODS:
-        is_short = amounts_short(sweep.table, good) > LEAST_SHORTFALL
-        count = sweep.table["point"][is_short].nunique()
-        if count:
-            cases = counted(len(sweep.points), "case")
-            at_times = " at times" if sweep.summary["replicas"] > 1 else ""
-            yield (
-                f"{good.name.capitalize()} runs short{at_times} in {count:,} of the {cases} tried."
-            )
+        short = amounts_short(sweep.table, good)
+        short = short[short > LEAST_SHORTFALL]
+        if short.empty:
+            continue
+        count = sweep.table["point"][short.index].nunique()
+        cases = f"{count:,} of the {counted(len(sweep.points), 'case')}"
+        if count == len(sweep.points):
+            cases = "every case"
+        at_times = " at times" if sweep.summary["replicas"] > 1 else ""
+        size = amount(short.max())
+        if amount(short.min()) != size:
+            size = f"{amount(short.min())} to {size}"
+        yield (
+            f"{good.name.capitalize()} runs short{at_times} in {cases} tried, "
+            f"by {size} {good.symbol}."
+        )
 
 
 def _quantity(sweep: Sweep) -> tuple[str, str]:
@@ -150,13 +179,15 @@ def _own_sentence(sweep: Sweep, digits: int) -> Iterator[str]:
         )
 
 
-def grid_tiles(sweep: Sweep, digits: int) -> Iterator[Tile]:
-    """Yield the highest and the lowest figure over all points.
+def grid_tiles(sweep: Sweep, found: list[Switch], digits: int) -> Iterator[Tile]:
+    """Yield the first switch beside the scenario's own value, and the range of profit.
 
     Parameters
     ----------
     sweep
         A finished sweep that varies a key.
+    found
+        Its `switches`.
     digits
         How many decimals money has.
     """
@@ -164,14 +195,27 @@ def grid_tiles(sweep: Sweep, digits: int) -> Iterator[Tile]:
     def tile(label: str, value: float) -> Tile:
         return Tile(label, number(value, digits), sweep.summary["currency"], is_bad=value < 0)
 
+    if found:
+        yield from _switch_tiles(sweep, found[0])
     if "npv_mean" in sweep.points:
         yield tile("Highest NPV (net present value)", sweep.points["npv_mean"].max())
     quantity = "mean profit" if sweep.summary["replicas"] > 1 else "profit"
+    lengths_h = run_lengths_h(sweep)
+    if len(lengths_h) == 1:
+        quantity += f" in {duration(lengths_h[0])}"
     profits = sweep.points["profit_mean"]
     yield tile(f"Lowest {quantity}", profits.min())
     if (own := own_point(sweep)) is not None:
         yield tile(f"This plant's {quantity}", own["profit_mean"])
     yield tile(f"Highest {quantity}", profits.max())
+
+
+def _switch_tiles(sweep: Sweep, switch: Switch) -> Iterator[Tile]:
+    words, unit = key_name(switch.key, sweep.summary["currency"])
+    gap = f"{value_text(switch.low)} to {value_text(switch.high)}"
+    yield Tile(f"{switch.topic}: {words}", gap, unit)
+    if switch.stands:
+        yield Tile(f"This plant's {words}", value_text(own_values(sweep)[switch.key]), unit)
 
 
 def inputs_table(sweep: Sweep) -> Table:
@@ -187,7 +231,8 @@ def inputs_table(sweep: Sweep) -> Table:
     for key in varied_keys(sweep):
         values = sweep.points[key].unique().tolist()
         if key not in sweep.summary["text_keys"]:
-            tried = f"{len(values):,} from {value_text(min(values))} to {value_text(max(values))}"
+            tried = f"{value_text(min(values))} to {value_text(max(values))}"
+            tried += f" ({counted(len(values), 'value')})"
         elif len(values) <= _MOST_TEXTS_LISTED:
             tried = "; ".join(isolated(shortened(value)) for value in values)
         else:
@@ -216,14 +261,16 @@ def switch_table(sweep: Sweep, found: list[Switch], title: str) -> Table:
     for switch in found:
         key = switch.key
         gap = f"{value_text(switch.low)} to {value_with_unit(sweep, key, switch.high)}"
-        standing = f"{value_text(own[key])}: {STANDINGS[switch.stands]}" if switch.stands else DASH
-        change = f"Below, {switch.below}. Above, {switch.above}."
-        rows.append([f"{capitalised(key_name(key).words)} {gap}", change, standing])
+        standing = (
+            f"At {value_text(own[key])}, {STANDINGS[switch.stands]}" if switch.stands else DASH
+        )
+        rise = f"{capitalized(key_name(key).words)} rises from {gap}"
+        rows.append([rise, capitalized(switch.change), standing])
         held |= switch.held
     note = ""
     if held:
         note = f"One input changes at a time, from {point_text(sweep, held, list(held))}."
-    header = ["Switch", "What changes", "This plant"]
+    header = ["When", "What changes", "This plant"]
     if not any(switch.stands for switch in found):
         header.pop()
         rows = [row[:-1] for row in rows]

@@ -5,9 +5,16 @@ from math import nan
 from typing import Any
 
 from cosim.formatting import DASH
-from cosim.report.keys import capitalised
 from cosim.report.pages.blocks import Table
-from cosim.report.words import SHARE_TOLERANCE, SMALLEST_SHOWN, brief, joined, percent, quoted
+from cosim.report.words import (
+    SHARE_TOLERANCE,
+    SMALLEST_SHOWN,
+    brief,
+    capitalized,
+    joined,
+    percent,
+    quoted,
+)
 from cosim.results.result import Result
 from cosim.studies.compare import Comparison
 
@@ -66,7 +73,7 @@ def rates_in_brief(study: Comparison, option: str) -> str:
         parts.append(f"fixed {fixed}")
     if terms["export_rule"] == "net_metering":
         parts.append("exports cancel imports")
-    return capitalised("; ".join(parts))
+    return capitalized("; ".join(parts))
 
 
 def rate_tables(study: Comparison) -> Iterator[Table]:
@@ -84,7 +91,7 @@ def rate_tables(study: Comparison) -> Iterator[Table]:
         for place, row in enumerate(_rate_rows(terms, study.runs[option])):
             rows.append(["" if place else option, *row])
     if rows:
-        header = ["Tariff", "Charge", "Rate", "When", "Met in this run"]
+        header = ["Tariff", "Charge", "Rate", "When", "Applies on these dates"]
         title = f"The rates, {study.summary['currency']}"
         yield Table(title, header, rows, text_columns=range(len(header)))
 
@@ -113,7 +120,7 @@ def tariff_cautions(study: Comparison) -> Iterator[str]:
     if len(unmet) > _MOST_TARIFFS_NAMED:
         unmet = [f"some rates of {len(unmet)} of the tariffs"]
     if unmet:
-        yield f"These dates never meet {', nor '.join(unmet)}. Other dates may rank differently."
+        yield f"These dates do not test {', nor '.join(unmet)}. Other dates may rank differently."
     if prorated:
         yield _prorating(prorated)
 
@@ -147,7 +154,8 @@ def _unmet_rates(terms: _Terms) -> str:
             nouns_by_time.setdefault(rate["when"], []).append(noun)
     for rate in terms["demand"]:
         if not rate["is_met"]:
-            nouns_by_time.setdefault(rate["when"], []).append("the peak charge")
+            noun = f"the peak charge of {_spread(rate['prices'])} per {rate['per']}"
+            nouns_by_time.setdefault(rate["when"], []).append(noun)
     if len(nouns_by_time) > _MOST_RATES_NAMED:
         return f"{sum(map(len, nouns_by_time.values()))} seasonal or peak rates"
     return " or ".join(f"{' or '.join(nouns)} ({when})" for when, nouns in nouns_by_time.items())
@@ -168,7 +176,7 @@ def _rate_rows(terms: _Terms, run: Result) -> Iterator[list[str]]:
 
 
 def _when_cells(rate: _Rate) -> list[str]:
-    return [capitalised(rate["when"]), "Yes" if rate["is_met"] else "Never"]
+    return [capitalized(rate["when"]), "Yes" if rate["is_met"] else "No"]
 
 
 def _tiers(rate: _Rate) -> str:

@@ -9,14 +9,17 @@ import pandas as pd
 from cosim.formatting import number
 from cosim.market.goods import GOODS, HYDROGEN, Good
 from cosim.report.chart.panels import row_edges_s
-from cosim.report.happenings import episodes
+from cosim.report.happenings import SIGNAL_COLUMNS, episodes
+from cosim.report.keys import key_name
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS
 from cosim.report.pages.blocks import Table
 from cosim.report.resources import columns_of
+from cosim.report.shortfalls import water_choice
 from cosim.report.words import (
     SMALLEST_SHOWN,
     amount,
     capitalized,
+    counted,
     day,
     isolated,
     joined,
@@ -24,7 +27,6 @@ from cosim.report.words import (
     percent,
     price,
 )
-from cosim.results.columns import COLUMNS
 from cosim.results.result import Result
 from cosim.timebase import seconds_of
 
@@ -44,6 +46,7 @@ _FEW_SHARE = 0.15
 _SWAYING_SHARE = 0.25
 _MAIN_SHARE = 0.8
 _MONTHLY_EVENTS = ("bill", "capacity_payment", "take_or_pay")
+_PRICE_KEYS = {column: key for key, column in SIGNAL_COLUMNS.items()}
 
 
 class _Driver(NamedTuple):
@@ -112,7 +115,8 @@ def worst_days_table(result: Result) -> Table | None:
     bad = days[is_short | is_poor]
     if bad.empty:
         return None
-    worst = bad.sort_values([*names, "profit"], ascending=[False, False, True]).head(_MOST_DAYS)
+    ranked = bad.sort_values([*names, "profit"], ascending=[False, False, True])
+    worst = ranked.head(_MOST_DAYS)
 
     currency = isolated(result.summary["currency"])
     digits = money_digits(*worst["booked_profit"], typical["profit"])
@@ -125,14 +129,40 @@ def worst_days_table(result: Result) -> Table | None:
         rows.append([day(date), *missed, number(figures["booked_profit"], digits), cause])
     missed_headings = [f"{good.name.capitalize()} short, {good.symbol}" for good in short_goods]
     header = ["Day", *missed_headings, f"Profit, {currency}", "Likely cause"]
+    typical_profit = f"A typical day's profit is {number(typical['profit'], digits)} {currency}"
+    if days["is_settled"].any():
+        typical_profit += ", before monthly charges and payments"
     return Table(
-        title="The worst days" if len(rows) > 1 else "The worst day",
+        title=_title(worst),
         header=header,
         rows=rows,
-        note=f"A typical day's profit is {number(typical['profit'], digits)} {currency}"
-        + (", before monthly charges and payments." if days["is_settled"].any() else "."),
+        note=" ".join([*_ties(ranked, digits), f"{typical_profit}."]),
         text_columns=(0, len(header) - 1),
     )
+
+
+def _title(worst: pd.DataFrame) -> str:
+    """Say what the days are ranked by: one that is short may well earn more than most."""
+    is_short = worst[[good.name for good in GOODS]].any(axis=1)
+    days = "days" if len(worst) > 1 else "day"
+    if is_short.all():
+        return f"The worst {days}, by shortage"
+    if is_short.any():
+        return "The worst days, by shortage and then by profit"
+    return f"The worst {days}, by profit"
+
+
+def _ties(ranked: pd.DataFrame, digits: int) -> Iterator[str]:
+    """Yield how many days that are not listed rank with the last that is."""
+    if len(ranked) <= _MOST_DAYS:
+        return
+    measure = ranked[[good.name for good in GOODS]]
+    if not measure.iloc[_MOST_DAYS - 1].any():
+        measure = ranked[["profit"]].round(digits)
+    is_tied = (measure.iloc[_MOST_DAYS:] == measure.iloc[_MOST_DAYS - 1]).all(axis=1)
+    if count := int(is_tied.sum()):
+        verb = "was" if count == 1 else "were"
+        yield f"{counted(count, 'more day')} {verb} as bad as the last of these."
 
 
 def windfall_days(result: Result) -> "pd.Series[float]":
@@ -180,6 +210,8 @@ def _days(result: Result) -> pd.DataFrame:
         missed = missed_by_day(result, good)
         # Rounded, so that rounding error does not rank two days that missed the same.
         days[good.name] = missed.round(2)
+    choice = water_choice(result)
+    days["chosen_m3"] = choice.rows_m3.groupby(dates).sum().round(2) if choice else 0.0
 
     grid_mw = rows["grid_mw"]
     flows = rows.assign(import_mw=grid_mw.clip(lower=0), export_mw=(-grid_mw).clip(lower=0))
@@ -200,7 +232,10 @@ def _cause(
         labels = [*labels[:_MOST_CAUSES], f"{len(labels) - _MOST_CAUSES} other events"]
     causes = [joined(labels)] if labels else []
     if any(figures[good.name] for good in GOODS):
-        causes = causes or ["the plant did not keep up, though no event was in force"]
+        if figures["chosen_m3"]:
+            is_all = amount(figures["chosen_m3"]) == amount(figures["water"])
+            causes.append("by choice" if is_all else "partly by choice")
+        causes = causes or ["no event was in force"]
     else:
         causes += _drivers(figures, typical, isolated(result.summary["currency"]))
         causes = causes[:_MOST_CAUSES] or [_worst_account(figures, typical)]
@@ -223,9 +258,9 @@ def _drivers(
         if name == "renewable_mw":
             yield f"renewable output {percent(round(1 - figures[name] / typical[name], 2))} lower"
         else:
-            column = COLUMNS[name]
-            mean = f"{price(figures[name])} {column.unit_in(currency)}"
-            yield f"{column.label.lower()} averaged {mean} (typical day: {price(typical[name])})"
+            words, unit = key_name(_PRICE_KEYS[name], currency)
+            mean = f"{price(figures[name])} {unit}"
+            yield f"{words} averaged {mean} (typical day: {price(typical[name])})"
 
 
 def _worst_account(figures: "pd.Series[float]", typical: "pd.Series[float]") -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from cosim.tariffs.holidays import Holidays
+from cosim.tariffs.model import Tariff
 from cosim.tariffs.schedule import (
     DATES_OF_YEAR,
     DAY_KINDS,
@@ -18,19 +20,36 @@ from cosim.tariffs.schedule import (
 _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-def times_of(schedule: Schedule, period: int, *, has_holidays: bool) -> list[str]:
+def energy_times(tariff: Tariff) -> dict[int, list[str]]:
+    """Return `times_of` each energy period, by its number, the simplest first.
+
+    Parameters
+    ----------
+    tariff
+        Any tariff.
+    """
+    periods = range(len(tariff.energy))
+    times = {period: times_of(tariff, tariff.energy_schedule, period) for period in periods}
+    order = sorted(periods, key=lambda period: len(times[period]))
+    # Every minute has a period, so the one that takes the most lines to describe needs none.
+    if len(times[order[-1]]) > 1:
+        times[order[-1]] = ["all other times"]
+    return {period: times[period] for period in order}
+
+
+def times_of(tariff: Tariff, schedule: Schedule, period: int) -> list[str]:
     """Return a line for each season and set of days on which a period has the same hours.
 
     Parameters
     ----------
+    tariff
+        Holidays are named only if it has any.
     schedule
-        The periods through the year.
+        One of its schedules.
     period
         One period's number.
-    has_holidays
-        Whether the tariff has any, so that they are worth naming.
     """
-    kind_count = DAY_KINDS if has_holidays else DAYS_PER_WEEK
+    kind_count = DAYS_PER_WEEK if tariff.holidays == Holidays() else DAY_KINDS
     seasons_by_week = defaultdict(list)
     for season in np.unique(schedule.season_of_day).tolist():
         for text in _week(schedule.periods[:kind_count, season] == period):
