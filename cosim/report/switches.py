@@ -155,8 +155,8 @@ def _questions(sweep: Sweep) -> Iterator[_Question]:
     yield _Question("Break-even", _signs(sweep, "profit", gain, loss))
 
     share = points["hydrogen_priority_share"]
-    hydrogen = "first call on spare power moves from water to hydrogen"
-    water = "first call on spare power moves from hydrogen to water"
+    hydrogen = "priority for spare power moves from water to hydrogen"
+    water = "priority for spare power moves from hydrogen to water"
     yield _Question(SPARE_POWER, _either(share > MAJORITY, hydrogen, share <= MAJORITY, water))
 
     for column, topic, trade in (

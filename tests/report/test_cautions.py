@@ -74,3 +74,12 @@ def test_a_past_events_warning_names_its_signals_in_words():
 def test_a_rule_holds_for_a_series_as_for_a_file():
     for wording in (*HARMLESS, *REWORDED):
         assert of_a_series(wording) == wording
+
+
+@pytest.mark.parametrize("folder", ["/my env/cosim/bundled/tariffs/", "C:\\a\\bundled\\tariffs\\"])
+def test_an_installed_tariff_is_named_without_its_folders(folder):
+    [caution], [note] = sorted_warnings(
+        [f"a: {folder}b.toml has no sell rate, so exports earn nothing."]
+    )
+    assert caution == "a: b.toml pays nothing for power sent to the grid."
+    assert note.startswith("a: b.toml has")

@@ -124,4 +124,4 @@ def test_an_appraisal_opens_with_its_verdict(capital, verdict):
 def test_the_cheapest_power_is_named_where_another_bill_is_lower(tmp_path):
     tariffs = [flat(tmp_path, price) for price in (150, 50, 30)]
     page = comparison_page(cosim.compare(plant(), tariffs=tariffs))
-    assert page.answer[1] == "The power bought is cheapest with “flat-30”, at 30.00 USD per MWh."
+    assert page.answer[2] == "The power bought is cheapest with “flat-30”, at 30.00 USD per MWh."

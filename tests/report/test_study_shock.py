@@ -84,6 +84,7 @@ def test_a_shortage_that_is_there_anyway_is_not_blamed_on_the_event():
     assert page.answer == [
         "The plant failed to deliver 1,200 m³ of the water that it owed, just as without the "
         "event.",
+        "That was by choice: the penalty was cheaper than the power.",
         "The event left profit unchanged.",
     ]
 

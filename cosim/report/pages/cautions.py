@@ -11,6 +11,12 @@ from typing import NamedTuple
 from cosim.report.happenings import without_keys
 from cosim.report.words import amount
 
+# A bundled tariff is given by name, so its folder is not among a result's files. The result may
+# come from another installation.
+_BUNDLED_FOLDER = re.compile(
+    r"(?<!\S)(?:[A-Za-z]:)?[\\/][^:]*?(?:bundled|scenarios)[\\/]tariffs[\\/]"
+)
+
 # These say how an input was read, where there is little doubt, or that a key has no effect.
 HARMLESS = (
     "the step changes within the run",
@@ -157,7 +163,7 @@ def sorted_warnings(warnings: Iterable[str]) -> SortedWarnings:
     """
     cautions = []
     notes = []
-    for warning in warnings:
+    for warning in (_BUNDLED_FOLDER.sub("", text) for text in warnings):
         if plain := _reworded(warning):
             cautions.append(plain)
             notes.append(warning)

@@ -75,7 +75,7 @@ class ShockStory:
 
     def answer(self) -> list[str]:
         """Return who went short, then what became of profit, then what adapting was worth."""
-        shortages = []
+        shortages: list[str] = []
         for good in GOODS:
             shortages += self._shortages(good)
             if good == WATER and len(shortages) == 1:

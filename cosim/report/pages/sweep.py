@@ -90,7 +90,9 @@ def sweep_page(sweep: Sweep) -> Page:
             table = switch_table(sweep, found[:_MOST_SWITCHES_FIRST], "Turning points")
     else:
         answer = list(risk.answer())
-        findings = [*_period_note(sweep), *what_was_random(sweep), *risk.findings()]
+        findings = [*what_was_random(sweep), *risk.findings()]
+        if risk.has_spread:
+            findings = [*_period_note(sweep), *findings]
         tiles = [*risk.tiles(), *_npv_tiles(sweep)]
         table = risk.table()
     # A key with one value changes the scenario in every run.
@@ -133,7 +135,7 @@ def sweep_page(sweep: Sweep) -> Page:
 
 def _period_note(sweep: Sweep) -> Iterator[str]:
     lengths_h = run_lengths_h(sweep)
-    if sweep.summary["replicas"] > 1 and len(lengths_h) == 1 and run_noun(sweep) != "year":
+    if len(lengths_h) == 1 and run_noun(sweep) != "year":
         yield f"Each period is {duration(lengths_h[0])}, so these are not yearly figures."
 
 
