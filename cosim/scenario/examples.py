@@ -35,7 +35,7 @@ def examples() -> dict[str, dict[str, str]]:
     Examples
     --------
     >>> examples()["scenarios"]["paper-full"]
-    "The paper's whole plant for one day: thermal unit, RO, electrolyzer and 115 MW of PV."
+    'A plant with a thermal unit, RO, an electrolyzer and 115 MW of solar panels.'
     >>> "summer-peak" in examples()["tariffs"]
     True
     """
