@@ -103,20 +103,31 @@ def without_hydrogen(scenario: Scenario, policy: str) -> Scenario:
         The one that it runs under. A smaller plant may default to another, and what that changes
         is no cost of hydrogen.
     """
-    shocks = []
-    for shock in scenario.shocks:
-        if targets := [key for key in shock.target if not key.startswith(_HYDROGEN_KEYS)]:
-            shocks.append(shock.model_dump(exclude_none=True) | {"target": targets})
-    outages = [each for each in scenario.outages if not each.target.startswith(_HYDROGEN_KEYS)]
     overrides: dict[str, Any] = {
         "plant.policy": policy,
         "plant.electrolyzer": None,
         "plant.hydrogen_tank": None,
         "hydrogen": None,
-        "shocks": shocks,
-        "outages": [each.model_dump() for each in outages],
     }
-    return load_scenario(scenario, overrides)
+    return load_scenario(scenario, overrides | events_without(scenario, _HYDROGEN_KEYS))
+
+
+def events_without(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:
+    """Return the overrides that keep shocks and outages off some parts of a scenario.
+
+    Parameters
+    ----------
+    scenario
+        The whole plant.
+    keys
+        How the targets that are left out begin.
+    """
+    shocks = []
+    for shock in scenario.shocks:
+        if targets := [key for key in shock.target if not key.startswith(keys)]:
+            shocks.append(shock.model_dump(exclude_none=True) | {"target": targets})
+    outages = [each.model_dump() for each in scenario.outages if not each.target.startswith(keys)]
+    return {"shocks": shocks, "outages": outages}
 
 
 def _priced_tables(scenario: Scenario) -> Iterator[tuple[str, Costs, float]]:

@@ -1,9 +1,10 @@
 """Whether a plant pays: its cash flows, and the figures that judge them."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from cosim.errors import InputError
+from cosim.finance.additions import added_figures, added_lines, as_it_stands, equipment_of
 from cosim.finance.assets import without_hydrogen
 from cosim.finance.cash_flows import cash_flow_table
 from cosim.finance.lifetime import HOURS_PER_YEAR, Lifetime
@@ -16,12 +17,13 @@ from cosim.finance.measures import (
     swings,
     water_cost_parts,
 )
+from cosim.market.goods import HYDROGEN, WATER
 from cosim.readers.files import Files
 from cosim.results.result import header
 from cosim.scenario.costs import Finance
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
-from cosim.scenario.schema import ASSET_TABLES, Scenario
+from cosim.scenario.schema import Scenario
 from cosim.simulation.model import Progress
 from cosim.simulation.running import simulate, summarise
 from cosim.studies.study import RunProgress, Study
@@ -44,11 +46,18 @@ class Appraisal(Study):
         The run of the new plant, under ``first year``.
     summary
         `npv`, `irr`, `payback_years`, `capital`, `water_cost_per_m3` and `hydrogen_cost_per_kg`.
-        One that does not exist is None, and `notes` says why.
+        One that does not exist is None, and `notes` says why. These are the whole plant's. Where a
+        part of it is already owned, `added` has the `npv`, `irr` and `payback_years` of the new
+        equipment by itself, against the plant without it; otherwise `added` is None.
     """
 
     _TEXT_COLUMNS = ()
     _TABLE_NAME = "cash_flows"
+
+    @property
+    def deciding_figures(self) -> dict[str, Any]:
+        """The part of the summary that says whether to invest: `added`, or else all of it."""
+        return self.summary.get("added") or self.summary
 
     @classmethod
     def read_folder(cls, folder: Path) -> Self:
@@ -61,6 +70,23 @@ class Appraisal(Study):
         """
         opened = super().read_folder(folder)
         return cls(opened.table.astype({"year": "int64"}), opened.runs, opened.summary)
+
+
+class UnitCost(NamedTuple):
+    """A good's levelised cost, beside what a unit of it earns in the first year, if any is sold."""
+
+    name: str
+    symbol: str
+    cost: float
+    price: float | None
+    digits: int
+
+
+class _Variant(NamedTuple):
+    """The plant with a part left out, and the warnings that only it gives."""
+
+    project: Project
+    warnings: list[str]
 
 
 def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal:
@@ -89,27 +115,34 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
     scenario = load_scenario(scenario)
     finance = finance_of(scenario)
     files = Files()
-    stages = RunProgress(progress, total=3)
+    stages = RunProgress(progress, total=4)
     first_year = simulate(Inputs(scenario, files))
     stages.advance()
     lifetime = Lifetime(scenario, files, first_year.summary)
     whole = Project(lifetime.operation(), lifetime.assets, finance)
     stages.advance()
+    warnings = [*first_year.summary["warnings"], *lifetime.warnings]
+    known_warnings = set(warnings)
+    policy = first_year.scenario.plant.policy_name
+
     water_plant = whole
-    further_warnings = list(lifetime.warnings)
     if scenario.plant.electrolyzer or scenario.plant.hydrogen_tank or scenario.hydrogen:
-        water_only = without_hydrogen(scenario, first_year.scenario.plant.policy_name)
-        its_first_year = summarise(Inputs(water_only, files))
-        without = Lifetime(water_only, files, its_first_year)
-        water_plant = Project(without.operation(), without.assets, finance)
-        further_warnings += [
+        water_only = _variant(without_hydrogen(scenario, policy), files, known_warnings)
+        water_plant = water_only.project
+        warnings += [
             f"Without hydrogen, in the run that gives the levelised costs: {text}"
-            for text in (*its_first_year["warnings"], *without.warnings)
-            if text not in (*first_year.summary["warnings"], *lifetime.warnings)
+            for text in water_only.warnings
         ]
     stages.advance()
 
     table = cash_flow_table(*whole)
+    added = None
+    standing, ownership_warnings = _standing_plant(scenario, policy, files, known_warnings)
+    if standing:
+        added = equipment_of(scenario)._asdict() | added_figures(whole, standing)
+        table["added_cash_flow"] = added_lines(whole, standing)["cash_flow"]
+    stages.advance()
+
     cash_flows = table["cash_flow"].to_numpy()
     water_parts = water_cost_parts(water_plant)
     hydrogen_parts = hydrogen_cost_parts(whole, water_plant)
@@ -121,6 +154,7 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
     }
     summary = header("appraisal", scenario.name, scenario.currency) | {
         "seed": scenario.seed,
+        "added": added,
         "npv": float(table["present_value"].sum()),
         "capital": sum(asset.capital for asset in whole.assets),
         **{name: figure.value for name, figure in figures.items()},
@@ -131,12 +165,41 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
         "notes": [figure.why_not for figure in figures.values() if figure.why_not],
         "warnings": [
             *scaling_warnings(first_year.summary),
-            *_ownership_warnings(scenario, whole),
-            *first_year.summary["warnings"],
-            *further_warnings,
+            *ownership_warnings,
+            *warnings,
         ],
     }
     return Appraisal(table, {FIRST_YEAR: first_year}, summary)
+
+
+def unit_costs(appraisal: Appraisal) -> list[UnitCost]:
+    """Return each levelised cost that exists, with the mean price to hold it against.
+
+    Parameters
+    ----------
+    appraisal
+        From `appraise` or `size`.
+    """
+    run = appraisal.runs[FIRST_YEAR].summary
+    found = []
+    for good, digits in (WATER, 3), (HYDROGEN, 2):
+        cost = appraisal.summary[f"{good.name}_cost_per_{good.unit}"]
+        delivered = run[f"{good.name}_{good.unit}"]
+        price = run[f"{good.name}_revenue"] / delivered if delivered else None
+        if cost is not None:
+            found.append(UnitCost(good.name, good.symbol, cost, price, digits))
+    return found
+
+
+def cost_notes(appraisal: Appraisal) -> list[str]:
+    """Return the notes on why a levelised cost does not exist.
+
+    Parameters
+    ----------
+    appraisal
+        From `appraise` or `size`.
+    """
+    return [note for note in appraisal.summary["notes"] if note in (_NO_WATER, _NO_HYDROGEN)]
 
 
 def finance_of(scenario: Scenario) -> Finance:
@@ -182,12 +245,33 @@ def _levelised(parts: dict[str, float] | None, why_not: str) -> Figure:
     return Figure(sum(parts.values()))
 
 
-def _ownership_warnings(scenario: Scenario, project: Project) -> list[str]:
-    present = [table for table in ASSET_TABLES if table != "plant" and scenario.table_at(table)]
-    owned = [table for table in present if not scenario.table_at(f"{table}.costs")]
-    if not owned or not project.assets or scenario.plant.costs:
-        return []
-    return [
-        f"Without costs, and so already owned: {', '.join(owned)}. NPV, IRR and payback count what "
-        "that earns too. To judge only what is added, compare NPV with and without it."
-    ]
+def _variant(scenario: Scenario, files: Files, known_warnings: set[str]) -> _Variant:
+    assert scenario.finance
+    first_year = summarise(Inputs(scenario, files))
+    lifetime = Lifetime(scenario, files, first_year)
+    project = Project(lifetime.operation(), lifetime.assets, scenario.finance)
+    warnings = [*first_year["warnings"], *lifetime.warnings]
+    return _Variant(project, [text for text in warnings if text not in known_warnings])
+
+
+def _standing_plant(
+    scenario: Scenario, policy: str, files: Files, known_warnings: set[str]
+) -> tuple[Project | None, list[str]]:
+    """Return the plant without its new equipment, if there is such a plant, and any warnings."""
+    equipment = equipment_of(scenario)
+    if not equipment.is_addition:
+        return None, []
+    owned = ", ".join(equipment.owned)
+    if scenario.plant.costs and scenario.plant.costs.capital:
+        return None, [
+            f"The capital in [plant.costs] is taken to buy {owned}, so NPV counts what that earns. "
+            "If it is already owned, move that capital to the costs of the new equipment."
+        ]
+    try:
+        standing = _variant(as_it_stands(scenario, policy), files, known_warnings)
+    except InputError as error:
+        return None, [
+            f"Without costs, and so already owned: {owned}. NPV, IRR and payback count what that "
+            f"earns too, because the plant cannot run without the new equipment: {error}"
+        ]
+    return standing.project, [f"Without the new equipment: {text}" for text in standing.warnings]

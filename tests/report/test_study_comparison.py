@@ -85,8 +85,8 @@ def test_foresight_is_no_choice_and_a_shortage_comes_first():
 @pytest.mark.parametrize(
     ("capital", "verdict"),
     [
-        (1_000_000, "It pays: it earns 51,200 USD more than the 1,000,000 USD invested"),
-        (1_100_000, "It does not pay: it earns 48,800 USD less than the 1,100,000 USD invested"),
+        (1_000_000, "It pays: after earning back the 1,000,000 USD invested, the owner is 51,200"),
+        (1_100_000, "It does not pay: it falls 48,800 USD short of earning back the 1,100,000"),
     ],
 )
 def test_an_appraisal_opens_with_its_verdict(capital, verdict):
@@ -94,7 +94,7 @@ def test_an_appraisal_opens_with_its_verdict(capital, verdict):
     terms = {"finance": {"years": 2, "discount_rate": 0}, "plant.costs.capital": capital}
     page = appraisal_page(cosim.appraise(plant(**terms)))
     assert page.answer[0].startswith(verdict)
-    assert "would overturn the verdict" in page.findings[1]
+    assert "would overturn the verdict" in page.findings[2]
 
 
 def test_the_cheapest_power_is_named_where_another_bill_is_lower(tmp_path):

@@ -13,6 +13,7 @@ from cosim.report.figures.style import (
 )
 from cosim.report.keys import key_name
 from cosim.report.labels import FINANCE_LABELS
+from cosim.scenario.schema import ASSET_TABLES
 from cosim.studies.appraisal import Appraisal
 from cosim.studies.sizing import Sizing
 
@@ -20,6 +21,11 @@ _MILLION = 1e6
 _ROW_IN = 0.32
 _MARGIN_IN = 1.0
 _MOST_SWINGS = 8
+# The dispatch is held, so it is a price that moves, and never a volume.
+SWING_LABELS = FINANCE_LABELS | {
+    "water_revenue": "Price of water",
+    "hydrogen_revenue": "Price of hydrogen",
+}
 
 
 def _money_scale(largest: float, currency: str) -> tuple[float, str]:
@@ -31,27 +37,30 @@ def _money_scale(largest: float, currency: str) -> tuple[float, str]:
 def cumulative_cash(appraisal: Appraisal) -> Figure:
     """Draw each year's cash flow, and its running total with and without discounting.
 
+    Where a part of the plant is already owned, it is the cash that the new equipment adds.
+
     Parameters
     ----------
     appraisal
         From `appraise` or `size`.
     """
     table = appraisal.table
-    scale, unit = _money_scale(
-        table["cumulative_cash_flow"].abs().max(), appraisal.summary["currency"]
-    )
+    is_added = "added_cash_flow" in table
+    cash = table["added_cash_flow" if is_added else "cash_flow"]
+    scale, unit = _money_scale(cash.cumsum().abs().max(), appraisal.summary["currency"])
     figure, axes = new_axes(3.2)
     years = table["year"]
-    axes.bar(years, table["cash_flow"] / scale, color=colours.NET_ZERO, label="In the year")
-    axes.plot(years, table["cumulative_cash_flow"] / scale, color=colours.WATER, label="Cumulative")
-    discounted = table["present_value"].cumsum() / scale
-    axes.plot(years, discounted, color=colours.IMPORT, label="Cumulative, discounted")
+    axes.bar(years, cash / scale, color=colours.NET_ZERO, label="In the year")
+    axes.plot(years, cash.cumsum() / scale, color=colours.WATER, label="Running total")
+    discounted = (cash * table["discount_factor"]).cumsum() / scale
+    axes.plot(years, discounted, "--", color=colours.IMPORT, label="Running total, discounted")
     axes.axhline(0, color=colours.INK, linewidth=0.8)
-    axes.set_title(f"Cash flow, {unit}")
+    axes.set_title(f"{'Cash that the new equipment adds' if is_added else 'Cash flow'}, {unit}")
     axes.set_xlabel("Year")
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     number_axis(axes.yaxis)
-    legend_below(figure)
+    # Within the axes, the key is in sight wherever the lines are.
+    axes.legend(loc="best")
     return figure
 
 
@@ -75,7 +84,7 @@ def cost_parts(parts: dict[str, float], unit: str, colour: str) -> Figure:
         [f"{value:,.3g}" if abs(value) < 100 else f"{value:,.0f}" for value in values],
         padding=3,
     )
-    named_rows(axes, [*(FINANCE_LABELS[name] for name in names), "Levelised cost"])
+    named_rows(axes, [*(FINANCE_LABELS[name] for name in names), "Break-even price"])
     axes.margins(x=0.12)
     axes.set_title(unit)
     return figure
@@ -91,14 +100,15 @@ def npv_swings(appraisal: Appraisal) -> Figure:
         From `appraise` or `size`.
     """
     summary = appraisal.summary
-    swings = summary["sensitivities"][:_MOST_SWINGS]
+    deciding = appraisal.deciding_figures
+    swings = deciding["sensitivities"][:_MOST_SWINGS]
     largest = max((abs(swing["higher"] - swing["lower"]) for swing in swings), default=0.0)
     scale, unit = _money_scale(largest, summary["currency"])
     figure, axes = new_axes(1.4 * _MARGIN_IN + _ROW_IN * len(swings))
     for side, colour in ("lower", colours.EXPORT), ("higher", colours.IMPORT):
-        changes = [(swing[side] - summary["npv"]) / scale for swing in swings]
+        changes = [(swing[side] - deciding["npv"]) / scale for swing in swings]
         axes.barh(range(len(swings)), changes, color=colour, label=f"A tenth {side}")
-    named_rows(axes, [FINANCE_LABELS[swing["name"]] for swing in swings])
+    named_rows(axes, [SWING_LABELS[swing["name"]] for swing in swings])
     axes.set_title(f"Change in net present value, {unit}")
     legend_below(figure)
     return figure
@@ -115,18 +125,30 @@ def npv_profiles(sizing: Sizing) -> Figure:
     """
     summary = sizing.summary
     profiles = summary["profiles"]
-    largest = max(abs(npv) for points in profiles.values() for _, npv in points)
+    added = summary.get("added")
+    # Only the sizes of new equipment leave the plant without it the same all along a curve.
+    is_added = added and all(_is_of_new_equipment(sizing, key) for key in profiles)
+    without = added["npv_without"] if is_added else 0.0
+    title = "Net present value added" if is_added else "Net present value of the whole plant"
+    largest = max(abs(npv - without) for points in profiles.values() for _, npv in points)
     scale, unit = _money_scale(largest, summary["currency"])
     figure = Figure((WIDTH_IN, 2.2 * len(profiles)), layout="constrained")
     all_axes = figure.subplots(len(profiles), sharey=True, squeeze=False).ravel()
     for axes, (key, points) in zip(all_axes, profiles.items(), strict=True):
         sizes = [size for size, _ in points]
-        axes.plot(
-            sizes, [npv / scale for _, npv in points], "o-", color=colours.WATER, markersize=3
-        )
-        axes.plot(summary["best"][key], summary["npv"] / scale, "o", color=colours.INK)
-        axes.set_title(f"Net present value, {unit}")
+        npvs = [(npv - without) / scale for _, npv in points]
+        axes.plot(sizes, npvs, "o-", color=colours.WATER, markersize=3)
+        axes.plot(summary["best"][key], (summary["npv"] - without) / scale, "o", color=colours.INK)
+        axes.set_title(f"{title}, {unit}")
         axes.set_xlabel(key_name(key, summary["currency"]).heading)
         number_axis(axes.xaxis)
         number_axis(axes.yaxis, most_steps=4)
     return figure
+
+
+def _is_of_new_equipment(sizing: Sizing, key: str) -> bool:
+    table, _, _ = key.rpartition(".")
+    is_owned = table in sizing.summary["added"]["owned"]
+    return (
+        table in ASSET_TABLES and not is_owned and bool(sizing.scenario.table_at(f"{table}.costs"))
+    )

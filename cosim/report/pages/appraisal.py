@@ -8,7 +8,7 @@ from cosim.finance.cash_flows import LINES
 from cosim.formatting import DASH, number
 from cosim.market.goods import GOODS
 from cosim.report import colours, figures
-from cosim.report.figures.finance import cost_parts
+from cosim.report.figures.finance import SWING_LABELS, cost_parts
 from cosim.report.keys import key_name
 from cosim.report.labels import FINANCE_LABELS, SHORTFALL, UNMET
 from cosim.report.pages.blocks import Block, Page, Picture, Table, Tile, without_empty
@@ -18,11 +18,12 @@ from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.studies import SIGNS_NOTE
 from cosim.report.words import amount, brief, counted, isolated, joined, percent, quoted
 from cosim.results.totals import LEAST_SHORTFALL
-from cosim.studies.appraisal import FIRST_YEAR, Appraisal
+from cosim.studies.appraisal import FIRST_YEAR, Appraisal, cost_notes, unit_costs
 from cosim.studies.sizing import Sizing
 
-# The warning that some equipment has no costs, which qualifies the verdict itself.
+# The warning that what is owned could not be told apart, which qualifies the verdict itself.
 _OWNED = re.compile(r"Without costs, and so already owned: (?P<tables>.+?)\. ")
+_CASH_HEADER = ("Line", "Sum", "Present value")
 
 
 def appraisal_page(appraisal: Appraisal) -> Page:
@@ -38,7 +39,7 @@ def appraisal_page(appraisal: Appraisal) -> Page:
         {
             "Around the best sizes": _size_section(appraisal),
             "Cash flow": _cash_section(appraisal),
-            "Levelised costs": _cost_section(summary),
+            "Break-even prices (levelised costs)": _cost_section(summary),
             "What moves the result": _swing_section(appraisal),
             "Inputs": inputs_section(appraisal.runs),
         }
@@ -49,6 +50,10 @@ def appraisal_page(appraisal: Appraisal) -> Page:
     scenario = first_year.scenario
     is_sizing = isinstance(appraisal, Sizing)
     question = "which sizes pay best?" if is_sizing else "does it pay?"
+    notes = summary["notes"]
+    if added := summary.get("added"):
+        notes = [*added["notes"], *cost_notes(appraisal)]
+        question = question if is_sizing else "does the new equipment pay?"
     period = period_and_policy(first_year)
     answer = [*_best_sizes(appraisal), _verdict(appraisal), *_shortages(first_year.summary)]
     return Page(
@@ -59,27 +64,31 @@ def appraisal_page(appraisal: Appraisal) -> Page:
         plant=plant_sizes(scenario),
         answer=answer,
         cautions=[*_ownership_cautions(summary), *warnings.cautions],
-        tiles=list(_tiles(summary)),
-        findings=[*_findings(summary), *summary["notes"]],
+        tiles=list(_tiles(appraisal)),
+        findings=[*_whole_plant(summary), *_break_even(appraisal), *_findings(appraisal), *notes],
         notes=[*filter(_OWNED.match, summary["warnings"]), *warnings.notes],
         sections=sections,
     )
 
 
-def _tiles(summary: dict[str, Any]) -> Iterator[Tile]:
-    currency = summary["currency"]
-    yield Tile("Net present value", number(summary["npv"]), currency, is_bad=summary["npv"] < 0)
-    yield Tile("Rate of return", DASH if summary["irr"] is None else percent(summary["irr"]))
-    payback = summary["payback_years"]
-    yield (
-        Tile("Payback", "Never")
-        if payback is None
-        else Tile("Payback", number(payback, 1), "years")
-    )
-    if summary["water_cost_per_m3"] is not None:
-        yield Tile("Cost of water", number(summary["water_cost_per_m3"], 3), f"{currency}/m³")
-    if summary["hydrogen_cost_per_kg"] is not None:
-        yield Tile("Cost of hydrogen", number(summary["hydrogen_cost_per_kg"], 2), f"{currency}/kg")
+def _tiles(appraisal: Appraisal) -> Iterator[Tile]:
+    currency = appraisal.summary["currency"]
+    deciding = appraisal.deciding_figures
+    npv = deciding["npv"]
+    label = "Net present value added" if appraisal.summary.get("added") else "Net present value"
+    yield Tile(label, number(npv), currency, is_bad=npv < 0)
+    if not appraisal.summary["capital"]:
+        return
+    yield Tile("Invested", number(appraisal.summary["capital"]), currency)
+    yield Tile("Rate of return", DASH if deciding["irr"] is None else percent(deciding["irr"]))
+    if deciding["payback_years"] is None:
+        yield Tile("Payback", "Never")
+    else:
+        yield Tile("Payback, not discounted", number(deciding["payback_years"], 1), "years")
+
+
+def _equipment(tables: list[str]) -> str:
+    return joined([f"the {key_name(table).words}" for table in tables])
 
 
 def _best_sizes(appraisal: Appraisal) -> Iterator[str]:
@@ -98,7 +107,7 @@ def _best_sizes(appraisal: Appraisal) -> Iterator[str]:
 def _verdict(appraisal: Appraisal) -> str:
     summary = appraisal.summary
     currency = isolated(summary["currency"])
-    npv = round(summary["npv"])
+    npv = round(appraisal.deciding_figures["npv"])
     terms = (
         f"over {counted(len(appraisal.table) - 1, 'year')}, with later money discounted at "
         f"{percent(summary['nominal_discount_rate'])} a year"
@@ -106,15 +115,22 @@ def _verdict(appraisal: Appraisal) -> str:
     if not summary["capital"]:
         return f"Nothing is invested. The plant is worth {number(npv)} {currency} today, {terms}."
     invested = f"the {number(summary['capital'])} {currency} invested"
-    if not npv:
-        return f"It just breaks even: the plant earns back {invested}, {terms}."
-    verdict = "It pays"
+    subject = "It"
+    against = ""
+    if added := summary.get("added"):
+        subject = f"Adding {_equipment(added['new'])}"
+        against = " than without them" if len(added["new"]) > 1 else " than without it"
+    elif npv > 0 and any(map(_OWNED.match, summary["warnings"])):
+        subject = "The plant as a whole"
+    gap = f"{number(abs(npv))} {currency}"
+    if npv > 0:
+        return (
+            f"{subject} pays: after earning back {invested}, the owner is {gap} better "
+            f"off{against}, {terms}."
+        )
     if npv < 0:
-        verdict = "It does not pay"
-    elif any(map(_OWNED.match, summary["warnings"])):
-        verdict = "The plant as a whole pays"
-    gap = f"{number(abs(npv))} {currency} {'more' if npv > 0 else 'less'}"
-    return f"{verdict}: it earns {gap} than {invested}, {terms}."
+        return f"{subject} does not pay: it falls {gap} short of earning back {invested}, {terms}."
+    return f"{subject} just breaks even: it earns back {invested}, {terms}."
 
 
 def _shortages(run_summary: dict[str, Any]) -> Iterator[str]:
@@ -134,18 +150,45 @@ def _ownership_cautions(summary: dict[str, Any]) -> Iterator[str]:
             )
 
 
-def _findings(summary: dict[str, Any]) -> Iterator[str]:
-    if not summary["sensitivities"]:
+def _whole_plant(summary: dict[str, Any]) -> Iterator[str]:
+    if added := summary.get("added"):
+        currency = isolated(summary["currency"])
+        yield (
+            f"The figures above leave out what is earned anyway by {_equipment(added['owned'])}, "
+            f"already owned. The whole plant is worth {number(added['npv_without'])} {currency} "
+            f"today if nothing is added, and {number(summary['npv'])} {currency} with the new "
+            "equipment."
+        )
+
+
+def _break_even(appraisal: Appraisal) -> Iterator[str]:
+    currency = isolated(appraisal.summary["currency"])
+    added = appraisal.summary.get("added")
+    for good in unit_costs(appraisal):
+        text = (
+            f"{good.name.capitalize()} covers its costs at {number(good.cost, good.digits)} "
+            f"{currency}/{good.symbol}"
+        )
+        if good.price is not None:
+            text += f", and sells for {number(good.price, good.digits)} on average"
+        if added and (good.name == "water" or "plant.electrolyzer" in added["owned"]):
+            text += ". That counts no capital for what is already owned"
+        yield f"{text}."
+
+
+def _findings(appraisal: Appraisal) -> Iterator[str]:
+    deciding = appraisal.deciding_figures
+    if not deciding["sensitivities"]:
         return
-    swing = summary["sensitivities"][0]
-    change = number(swing["higher"] - summary["npv"], signed=True)
+    swing = deciding["sensitivities"][0]
+    change = number(swing["higher"] - deciding["npv"], signed=True)
     yield (
-        f"The input that matters most is “{FINANCE_LABELS[swing['name']]}”: a tenth more changes "
-        f"the net present value by {change} {isolated(summary['currency'])}."
+        f"The input that matters most is “{SWING_LABELS[swing['name']]}”: if it is a tenth higher, "
+        f"the net present value changes by {change} {isolated(appraisal.summary['currency'])}."
     )
     overturning = [
-        f"“{FINANCE_LABELS[swing['name']]}”"
-        for swing in summary["sensitivities"]
+        f"“{SWING_LABELS[swing['name']]}”"
+        for swing in deciding["sensitivities"]
         if swing["lower"] * swing["higher"] < 0
     ]
     if overturning:
@@ -162,22 +205,34 @@ def _size_section(appraisal: Appraisal) -> Iterator[Block]:
 def _cash_section(appraisal: Appraisal) -> Iterator[Block]:
     table = appraisal.table
     yield Picture("cumulative-cash", figures.cumulative_cash(appraisal))
-    rows = [
-        [
-            FINANCE_LABELS[line],
-            number(table[line].sum()),
-            number(table[line] @ table["discount_factor"]),
-        ]
-        for line in (*LINES, "cash_flow")
-        if line == "cash_flow" or table[line].any()
-    ]
+    currency = appraisal.summary["currency"]
+    added = appraisal.summary.get("added")
+    if added:
+        yield Table(
+            title=f"What the new equipment changes over the project's life, {currency}",
+            header=_CASH_HEADER,
+            rows=_cash_rows(added["sums"], added["present_values"]),
+            note=SIGNS_NOTE,
+            has_total=True,
+        )
+    lines = table[[*LINES, "cash_flow"]]
+    present_values = lines.mul(table["discount_factor"], axis=0)
     yield Table(
-        title=f"Over the project's life, {appraisal.summary['currency']}",
-        header=["Line", "Sum", "Present value"],
-        rows=rows,
+        title=f"The whole plant over the project's life, {currency}",
+        header=_CASH_HEADER,
+        rows=_cash_rows(lines.sum().to_dict(), present_values.sum().to_dict()),
         note=f"{SIGNS_NOTE} cash_flows.csv has each year.",
         has_total=True,
+        is_folded=bool(added),
     )
+
+
+def _cash_rows(sums: dict[Any, float], present_values: dict[Any, float]) -> list[list[str]]:
+    return [
+        [FINANCE_LABELS[line], number(sums[line]), number(present_values[line])]
+        for line in (*LINES, "cash_flow")
+        if line == "cash_flow" or round(sums[line]) or round(present_values[line])
+    ]
 
 
 def _cost_section(summary: dict[str, Any]) -> Iterator[Block]:
@@ -202,6 +257,6 @@ def _cost_section(summary: dict[str, Any]) -> Iterator[Block]:
 
 
 def _swing_section(appraisal: Appraisal) -> Iterator[Block]:
-    if appraisal.summary["sensitivities"]:
-        caption = "The plant runs as before. One that adapted would do a little better either way."
+    if appraisal.deciding_figures["sensitivities"]:
+        caption = "Prices move, and volumes do not. A plant that adapted would lose a little less."
         yield Picture("npv-swings", figures.npv_swings(appraisal), caption=caption)

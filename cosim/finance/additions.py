@@ -1,0 +1,154 @@
+"""What new equipment adds to a plant that is already owned: the plant with it, less without."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from cosim.finance.assets import assets_of, events_without, without_hydrogen
+from cosim.finance.cash_flows import LINES, cash_flow_table, net_present_value
+from cosim.finance.measures import Project, Swing, payback_years, rate_of_return, swings
+from cosim.scenario.loading import load_scenario
+from cosim.scenario.schema import Scenario
+
+# Each table of equipment, and the key of its size.
+_SIZE_KEYS = {
+    "plant.thermal": "max_m3_per_h",
+    "plant.ro": "max_m3_per_h",
+    "plant.electrolyzer": "max_mw",
+    "plant.renewables.solar": "capacity_mw",
+    "plant.renewables.wind": "capacity_mw",
+    "plant.battery": "capacity_mwh",
+    "plant.water_tank": "capacity_m3",
+    "plant.hydrogen_tank": "capacity_kg",
+}
+_WATER_MAKERS = {"plant.thermal", "plant.ro"}
+_RENEWABLES = {"plant.renewables.solar", "plant.renewables.wind"}
+_TANKS = {"plant.water_tank", "plant.hydrogen_tank"}
+# A unit keeps its size and is never available. So an order that needs it is missed and not
+# refused, and a capacity payment is earned only for the share that stands.
+_NEVER_RUNS = {"availability": 0, "min_m3_per_h": 0, "commitment": None}
+# The keys that take each piece of equipment out of the plant.
+_NOT_BUILT: dict[str, dict[str, Any]] = {
+    "plant.thermal": _NEVER_RUNS | {"fuel_cost.c": 0},
+    "plant.ro": _NEVER_RUNS,
+    "plant.renewables.solar": {"capacity_mw": 0},
+    "plant.renewables.wind": {"capacity_mw": 0},
+    "plant.battery": {"capacity_mwh": 0, "initial_mwh": 0},
+    "plant.water_tank": {"capacity_m3": 0, "initial_m3": 0},
+    "plant.hydrogen_tank": {"capacity_kg": 0, "initial_kg": 0},
+}
+_NO_WATER_OWED = {
+    "plant.auxiliary_mw": None,
+    "water.min_m3_per_h": 0,
+    "water.reservoir": None,
+    "water.contract": None,
+    "water.order": None,
+}
+# A swing of less money than this is the same with the equipment as without it.
+_LEAST_SWING = 0.5
+
+
+class Equipment(NamedTuple):
+    """The keys of a plant's tables: those with capital to spend, and the others."""
+
+    new: list[str]
+    owned: list[str]
+
+    @property
+    def is_addition(self) -> bool:
+        """Whether something is bought for a plant that earns without it, as no tank does."""
+        return bool(self.new) and not _TANKS.issuperset(self.owned)
+
+
+def equipment_of(scenario: Scenario) -> Equipment:
+    """Tell what is to be bought from what is owned. Anything of size 0 is neither.
+
+    Parameters
+    ----------
+    scenario
+        One that has `[finance]`.
+    """
+    bought = {asset.name for asset in assets_of(scenario) if asset.capital}
+    built = [table for table, size in _SIZE_KEYS.items() if scenario.table_at(f"{table}.{size}")]
+    new = [table for table in built if table.rpartition(".")[2] in bought]
+    return Equipment(new=new, owned=[table for table in built if table not in new])
+
+
+def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
+    """Return the scenario without its new equipment.
+
+    The plant still owes what it owed, unless it cannot make that good at all: then the buyer's
+    terms come with the new equipment.
+
+    Parameters
+    ----------
+    scenario
+        The whole plant.
+    policy
+        The one that it runs under. What another would change is no gain of the equipment's.
+    """
+    new, owned = equipment_of(scenario)
+    if "plant.electrolyzer" in new:
+        scenario = without_hydrogen(scenario, policy)
+    overrides: dict[str, Any] = {"plant.policy": policy}
+    gone = [table for table in new if scenario.table_at(table)]
+    for table in gone:
+        overrides[f"{table}.costs"] = None
+        overrides |= {f"{table}.{key}": value for key, value in _NOT_BUILT[table].items()}
+    if _WATER_MAKERS.isdisjoint(owned):
+        overrides |= _NO_WATER_OWED
+        gone += ["water.", "plant.auxiliary_mw"]
+    if _RENEWABLES.isdisjoint(owned) and scenario.plant.renewables.available_mw.constant == 0:
+        gone.append("plant.renewables")
+    return load_scenario(scenario, overrides | events_without(scenario, tuple(gone)))
+
+
+def added_lines(whole: Project, standing: Project) -> pd.DataFrame:
+    """Return what the new equipment changes in each line of each year, and in `cash_flow`.
+
+    Parameters
+    ----------
+    whole, standing
+        The plant with and without it.
+    """
+    columns = [*LINES, "cash_flow"]
+    return cash_flow_table(*whole)[columns] - cash_flow_table(*standing)[columns]
+
+
+def added_figures(whole: Project, standing: Project) -> dict[str, Any]:
+    """Return the figures that judge the new equipment by itself, as a summary holds them.
+
+    Parameters
+    ----------
+    whole, standing
+        The plant with and without it.
+    """
+    lines = added_lines(whole, standing)
+    present_values = lines.mul(cash_flow_table(*whole)["discount_factor"], axis=0).sum()
+    irr = rate_of_return(lines["cash_flow"].to_numpy())
+    payback = payback_years(lines["cash_flow"].to_numpy())
+    return {
+        "npv": float(present_values["cash_flow"]),
+        "irr": irr.value,
+        "payback_years": payback.value,
+        "npv_without": net_present_value(*standing),
+        "sums": lines.sum().to_dict(),
+        "present_values": present_values.to_dict(),
+        "sensitivities": [swing._asdict() for swing in _added_swings(whole, standing)],
+        "notes": [figure.why_not for figure in (irr, payback) if figure.why_not],
+    }
+
+
+def _added_swings(whole: Project, standing: Project) -> list[Swing]:
+    """Move each input in both plants at once."""
+    with_it = {swing.name: swing for swing in swings(whole)}
+    without = {swing.name: swing for swing in swings(standing)}
+    npv_with = net_present_value(*whole)
+    npv_without = net_present_value(*standing)
+    found = []
+    for name in with_it | without:
+        after = with_it.get(name, Swing(name, npv_with, npv_with))
+        before = without.get(name, Swing(name, npv_without, npv_without))
+        found.append(Swing(name, after.lower - before.lower, after.higher - before.higher))
+    moving = [swing for swing in found if abs(swing.higher - swing.lower) > _LEAST_SWING]
+    return sorted(moving, key=lambda swing: -abs(swing.higher - swing.lower))
