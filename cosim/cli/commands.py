@@ -187,10 +187,12 @@ def compare(
     """Rank scenarios, tariffs or policies on the same random draws."""
     from cosim.cli import console, show_studies
     from cosim.cli.job import Job
+    from cosim.cli.options import overrides
     from cosim.results.kinds import refuse_other_kind
+    from cosim.studies.compare import load_to_compare
 
     job = Job(out, settings, seed, formats, no_report=no_report)
-    loaded = [job.load(name) for name in scenarios]
+    loaded = [load_to_compare(name, tariffs or (), overrides(settings, seed)) for name in scenarios]
     if out:
         refuse_other_kind(out, "comparison")
     with console.progress_bar("runs") as progress:

@@ -110,10 +110,23 @@ def load(name: str, settings: list[str] | None, seed: int | None = None) -> "Sce
     seed
         Replaces the scenario's seed.
     """
+    return cosim.load_scenario(name, overrides(settings, seed))
+
+
+def overrides(settings: list[str] | None, seed: int | None) -> dict[str, Any]:
+    """Return the command line's changes to a scenario, by dotted key.
+
+    Parameters
+    ----------
+    settings
+        The texts of ``--set``.
+    seed
+        Replaces the scenario's seed.
+    """
     changes = parse_settings(settings)
     if seed is not None:
         changes["seed"] = seed
-    return cosim.load_scenario(name, changes)
+    return changes
 
 
 def without_set_axes(

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from math import inf
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -283,6 +283,19 @@ class Water(Buyer):
     reservoir: Reservoir | None = None
     contract: WaterContract | None = None
     order: WaterOrder | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_daily_limit(cls, given: Any) -> Any:
+        # The nearest key is the hourly one, and renaming to it would ask for 24 times as much.
+        for limit in "min", "max":
+            if isinstance(given, dict) and f"{limit}_m3_per_day" in given:
+                raise ValueError(
+                    f"{limit}_m3_per_day could mean two things. For a steady flow, divide it by 24 "
+                    f"and give {limit}_m3_per_h. For a day's total at any hours, give {limit}_m3 "
+                    "in [water.order]"
+                )
+        return given
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cosim.errors import InputError, listing
 from cosim.finance.lifetime import Lifetime
+from cosim.plant.stores import STORES
 from cosim.policies.threshold import Policy
 from cosim.readers.files import Files
 from cosim.results.result import Result, header
@@ -106,7 +107,7 @@ def compare(
     ['paper-full', 'paper-ro-pv']
     """
     sources = [scenarios] if isinstance(scenarios, str | Path | Scenario | Mapping) else scenarios
-    bases = [load_scenario(source) for source in sources]
+    bases = [load_to_compare(source, tariffs) for source in sources]
     if len(tariffs) == 1 and len(bases) == 1:
         tariffs = [_OWN, *tariffs]
     references = [as_written(policy, "plant.policy") for policy in policies]
@@ -148,6 +149,7 @@ def compare(
     first = bases[0]
     warnings = [
         *_scenario_warnings(bases),
+        *_head_start_warnings(options),
         *wear_warnings,
         *_export_price_warnings(options, all_inputs),
         *_hedge_warnings(options),
@@ -170,6 +172,26 @@ def compare(
         "warnings": warnings,
     }
     return Comparison(table, runs, summary)
+
+
+def load_to_compare(
+    source: Source, tariffs: Sequence[str | Path], overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Load a scenario, which needs no price of its own if several tariffs will replace it.
+
+    Parameters
+    ----------
+    source, overrides
+        As for `load_scenario`.
+    tariffs
+        Those that are compared.
+    """
+    try:
+        return load_scenario(source, overrides)
+    except InputError:
+        if len(tariffs) < 2:
+            raise
+    return load_scenario(source, {**(overrides or {}), "grid.tariff": tariffs[0]})
 
 
 def _options(
@@ -293,6 +315,22 @@ def _scenario_warnings(bases: list[Scenario]) -> Iterator[str]:
         yield "The scenarios' [finance] differ, so their NPVs do not compare like with like."
     if len({base.seed for base in bases}) > 1:
         yield f"The scenarios have different seeds. All ran with the first one's, {bases[0].seed}."
+
+
+def _head_start_warnings(options: list[_Option]) -> Iterator[str]:
+    """A store that starts fuller can win by that alone, even if it ends as full as it began."""
+    for kind in STORES:
+        levels: dict[float, str] = {}
+        for option in options:
+            store = getattr(option.scenario.plant.stores(), kind.key)
+            if store.capacity:
+                levels.setdefault(store.initial, option.name)
+        if len(levels) > 1:
+            starts = [f"{level:,g} {kind.symbol} in {name}" for level, name in levels.items()]
+            yield (
+                f"The {kind.label.lower()} starts with {' and '.join(starts)}. A part of the "
+                "difference may come from that head start. To judge size alone, start them level."
+            )
 
 
 def _blind_warnings(options: list[_Option], all_inputs: list[Inputs]) -> Iterator[str]:

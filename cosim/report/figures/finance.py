@@ -25,6 +25,8 @@ _MOST_SWINGS = 8
 SWING_LABELS = FINANCE_LABELS | {
     "water_revenue": "Price of water",
     "hydrogen_revenue": "Price of hydrogen",
+    "electricity_cost": "Price of electricity",
+    "fuel_cost": "Price of fuel",
 }
 
 

@@ -88,7 +88,8 @@ def _tiles(appraisal: Appraisal) -> Iterator[Tile]:
 
 
 def _equipment(tables: list[str]) -> str:
-    return joined([f"the {key_name(table).words}" for table in tables])
+    costs = [FINANCE_LABELS[table.rpartition(".")[2]] for table in tables]
+    return joined([cost.removeprefix("Cost of ") for cost in costs])
 
 
 def _best_sizes(appraisal: Appraisal) -> Iterator[str]:
@@ -154,10 +155,10 @@ def _whole_plant(summary: dict[str, Any]) -> Iterator[str]:
     if added := summary.get("added"):
         currency = isolated(summary["currency"])
         yield (
-            f"The figures above leave out what is earned anyway by {_equipment(added['owned'])}, "
-            f"already owned. The whole plant is worth {number(added['npv_without'])} {currency} "
-            f"today if nothing is added, and {number(summary['npv'])} {currency} with the new "
-            "equipment."
+            f"The figures above leave out the earnings of what is already owned: "
+            f"{_equipment(added['owned'])}. The whole plant is worth "
+            f"{number(added['npv_without'])} {currency} today if nothing is added, and "
+            f"{number(summary['npv'])} {currency} with the new equipment."
         )
 
 
@@ -166,7 +167,7 @@ def _break_even(appraisal: Appraisal) -> Iterator[str]:
     added = appraisal.summary.get("added")
     for good in unit_costs(appraisal):
         text = (
-            f"{good.name.capitalize()} covers its costs at {number(good.cost, good.digits)} "
+            f"{good.name.capitalize()} breaks even at {number(good.cost, good.digits)} "
             f"{currency}/{good.symbol}"
         )
         if good.price is not None:

@@ -1,0 +1,163 @@
+"""What new equipment adds to an owned plant, against sums done by hand."""
+
+import json
+
+import numpy_financial as npf
+import pytest
+
+import cosim
+from cosim.report.pages.appraisal import appraisal_page
+from tests.helpers import command, shock
+
+ANNUITY = npf.pv(0.1, 4, -1)
+# It earns 0.5 on each of 876,000 m³ a year.
+RO = {"max_m3_per_h": 100, "kwh_per_m3": 4}
+# It saves 876 MWh a year.
+SOLAR = {"capacity_mw": 0.4, "capacity_factor": 0.25, "costs": {"capital_per_mw": 750_000}}
+# It earns 0.4 on each of 438,000 m³ a year, and makes next to no power.
+THERMAL = {"m3_per_mmbtu": 4, "m3_per_mwh": 1e9, "max_m3_per_h": 50}
+THERMAL["fuel_cost"] = {"a": 0, "b": 2, "c": 0}
+
+
+def owned_ro(**changes):
+    tables = {
+        "finance": {"years": 4, "discount_rate": 0.1},
+        "time": {"start": "2025-01-01T00:00:00", "duration": "1d"},
+        "plant": {"ro": RO},
+        "grid": {"import_price": 100},
+        "water": {"price": 0.9},
+    }
+    overrides = {key.replace("__", "."): value for key, value in changes.items()}
+    return cosim.load_scenario(tables, overrides)
+
+
+def added_npv(**changes):
+    return cosim.appraise(owned_ro(**changes)).summary["added"]["npv"]
+
+
+def test_an_array_that_loses_is_not_carried_by_the_plant_that_is_owned(tmp_path):
+    appraisal = cosim.appraise(owned_ro(plant__renewables__solar=SOLAR))
+    added = appraisal.summary["added"]
+    flows = [-300_000, *[87_600] * 4]
+    assert appraisal.table["added_cash_flow"].tolist() == pytest.approx(flows)
+    assert added["npv"] == pytest.approx(-22_320, abs=1)
+    assert added["irr"] == pytest.approx(npf.irr(flows))
+    assert added["payback_years"] == pytest.approx(300_000 / 87_600)
+    assert added["npv_without"] == pytest.approx(438_000 * ANNUITY)
+    assert appraisal.summary["npv"] == pytest.approx(1_366_081, abs=1)
+
+    swings = {swing["name"]: swing["higher"] - added["npv"] for swing in added["sensitivities"]}
+    assert swings["electricity_cost"] == pytest.approx(8_760 * ANNUITY)
+    assert swings["solar"] == pytest.approx(-30_000)
+    assert "water_revenue" not in swings
+
+    page = appraisal_page(cosim.load_result(appraisal.save(tmp_path / "saved", ["xlsx"])))
+    assert page.answer[0].startswith("Adding the solar array does not pay: it falls 22,320 ")
+    assert [tile.value for tile in page.tiles][1:] == ["300,000", "6.5%", "3.4"]
+    assert "sells for 0.900" in page.findings[1]
+
+
+def test_the_terminal_leads_with_what_is_added(tmp_path, capsys):
+    folder = cosim.run(owned_ro(plant__renewables__solar=SOLAR)).save(tmp_path / "run")
+    assert command(f"appraise {folder}/scenario.toml --no-report --out {tmp_path}/out") == 0
+    said = capsys.readouterr().out
+    assert said.index("-22,320") < said.index("1,366,081")
+
+
+def test_the_difference_is_taxed():
+    # A loss on paper would earn a credit, but 87,600 is above the depreciation of 75,000.
+    yearly = 87_600 - 0.25 * (87_600 - 75_000)
+    found = added_npv(plant__renewables__solar=SOLAR, finance__tax_rate=0.25)
+    assert found == pytest.approx(yearly * ANNUITY - 300_000)
+
+
+def test_upkeep_without_capital_is_that_of_something_owned():
+    upkeep = {"fixed_per_year": 50_000}
+    changes = {"plant__ro__costs": upkeep, "plant__costs": upkeep}
+    assert added_npv(plant__renewables__solar=SOLAR, **changes) == pytest.approx(-22_320, abs=1)
+
+
+def test_a_new_electrolyzer_brings_its_buyer_with_it():
+    stack = {"max_mw": 1, "kg_per_mwh": 20, "water_m3_per_kg": 0, "costs": {"capital": 1e6}}
+    buyer = {"price": 7, "min_kg_per_h": 10, "shortfall_penalty": 50}
+    found = added_npv(plant__electrolyzer=stack, hydrogen=buyer)
+    assert found == pytest.approx(40 * 8760 * ANNUITY - 1e6)
+
+
+def test_a_new_unit_gains_the_penalties_of_an_order_that_the_old_plant_would_miss():
+    unit = THERMAL | {"min_m3_per_h": 10, "costs": {"capital": 1e5}}
+    unit["fuel_cost"] = {"a": 0, "b": 2, "c": 3}
+    order = {"min_m3": 3000, "shortfall_penalty": 2}
+    found = added_npv(plant__thermal=unit, water__order=order)
+    yearly = 0.4 * 438_000 - 3 * 8760 + 2 * 600 * 365
+    assert found == pytest.approx(yearly * ANNUITY - 1e5, rel=1e-5)
+
+
+def test_a_firm_minimum_that_the_old_plant_would_miss_is_said_to_have_no_price():
+    unit = THERMAL | {"costs": {"capital": 1e5}}
+    revival = shock("plant.thermal.availability", "0h", "1d", set=1)
+    appraisal = cosim.appraise(
+        owned_ro(plant__thermal=unit, water__min_m3_per_h=120, shocks=[revival])
+    )
+    found = appraisal.summary["added"]["npv"]
+    assert found == pytest.approx(0.4 * 438_000 * ANNUITY - 1e5, rel=1e-5)
+    caution = appraisal_page(appraisal).cautions[-1]
+    assert caution.startswith("Without the new equipment: No penalty is counted for the 480 m³")
+
+
+def test_a_capacity_payment_is_earned_for_the_share_that_stands():
+    unit = THERMAL | {"costs": {"capital": 1e5}}
+    contract = {"capacity_payment_per_month": 3100}
+    found = added_npv(plant__thermal=unit, water__contract=contract)
+    yearly = 0.4 * 438_000 + 100 * 365 * 50 / 150
+    assert found == pytest.approx(yearly * ANNUITY - 1e5, rel=1e-5)
+
+
+def test_a_new_battery_earns_the_spread():
+    battery = {"capacity_mwh": 1, "costs": {"capital_per_mwh": 50_000}}
+    found = added_npv(plant__battery=battery, grid__import_price={"daily": [40, 100]})
+    assert found == pytest.approx(60 * 365 * ANNUITY - 50_000, rel=1e-5)
+
+
+def test_a_first_ro_plant_beside_an_owned_array_brings_its_buyer_with_it():
+    changes = {
+        "plant__ro__costs": {"capital": 1e6},
+        "plant__renewables__solar": {"capacity_mw": 0.4, "capacity_factor": 0.25},
+        "grid__export_price": 30,
+        "water": {"price": 0.9, "min_m3_per_h": 100, "shortfall_penalty": 9},
+    }
+    yearly = 438_000 + 876 * (100 - 30)
+    assert added_npv(**changes) == pytest.approx(yearly * ANNUITY - 1e6)
+
+
+def test_a_new_plant_is_judged_whole():
+    changes = {"plant__ro__costs": {"capital": 1e6}, "plant__water_tank": {"capacity_m3": 10}}
+    assert cosim.appraise(owned_ro(**changes)).summary["added"] is None
+    site = owned_ro(plant__renewables__solar=SOLAR, plant__costs={"capital": 1e6})
+    summary = cosim.appraise(site).summary
+    assert summary["added"] is None
+    assert "is taken to buy plant.ro" in summary["warnings"][1]
+
+
+def test_sizes_are_drawn_against_adding_nothing():
+    cheap = SOLAR | {"costs": {"capital_per_mw": 500_000}}
+    vary = {"plant.renewables.solar.capacity_mw": (0, 3.2)}
+    sizing = cosim.size(owned_ro(plant__renewables__solar=cheap), vary, workers=1)
+    # At 1.6 MW it meets the whole load, and exports earn nothing.
+    best = 4 * 87_600 * ANNUITY - 800_000
+    assert sizing.summary["added"]["npv"] == pytest.approx(best)
+    curve = cosim.figures.npv_profiles(sizing).axes[0].lines[0].get_ydata()
+    assert (curve[0], max(curve)) == pytest.approx((0, best), abs=1e-3)
+
+
+def test_an_appraisal_that_was_saved_without_the_difference_still_draws(tmp_path):
+    appraisal = cosim.appraise(owned_ro(plant__renewables__solar=SOLAR))
+    del appraisal.table["added_cash_flow"]
+    saved = appraisal.save(tmp_path / "saved") / "summary.json"
+    summary = json.loads(saved.read_text())
+    del summary["added"]
+    summary["warnings"].append("Without costs, and so already owned: plant.ro. NPV counts it.")
+    saved.write_text(json.dumps(summary))
+    page = appraisal_page(cosim.load_result(saved.parent))
+    assert page.answer[0].startswith("The plant as a whole pays")
+    assert "do not show whether the new equipment pays" in page.cautions[0]
