@@ -26,6 +26,7 @@ from cosim.cli.options import (
     format_names,
     load,
     out_folder,
+    overrides,
     parse_axes,
     parse_settings,
     without_set_axes,
@@ -187,7 +188,6 @@ def compare(
     """Rank scenarios, tariffs or policies on the same random draws."""
     from cosim.cli import console, show_studies
     from cosim.cli.job import Job
-    from cosim.cli.options import overrides
     from cosim.results.kinds import refuse_other_kind
     from cosim.studies.compare import load_to_compare
 

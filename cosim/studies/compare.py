@@ -319,14 +319,14 @@ def _scenario_warnings(bases: list[Scenario]) -> Iterator[str]:
 
 def _head_start_warnings(options: list[_Option]) -> Iterator[str]:
     """A store that starts fuller can win by that alone, even if it ends as full as it began."""
-    for kind in STORES:
+    all_stores = zip(*(option.scenario.plant.stores() for option in options), strict=True)
+    for kind, stores in zip(STORES, all_stores, strict=True):
         levels: dict[float, str] = {}
-        for option in options:
-            store = getattr(option.scenario.plant.stores(), kind.key)
+        for option, store in zip(options, stores, strict=True):
             if store.capacity:
                 levels.setdefault(store.initial, option.name)
         if len(levels) > 1:
-            starts = [f"{level:,g} {kind.symbol} in {name}" for level, name in levels.items()]
+            starts = [f"{level:,.10g} {kind.symbol} in {name}" for level, name in levels.items()]
             yield (
                 f"The {kind.label.lower()} starts with {' and '.join(starts)}. A part of the "
                 "difference may come from that head start. To judge size alone, start them level."

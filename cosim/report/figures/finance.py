@@ -127,10 +127,9 @@ def npv_profiles(sizing: Sizing) -> Figure:
     """
     summary = sizing.summary
     profiles = summary["profiles"]
-    added = summary.get("added")
     # Only the sizes of new equipment leave the plant without it the same all along a curve.
-    is_added = added and all(_is_of_new_equipment(sizing, key) for key in profiles)
-    without = added["npv_without"] if is_added else 0.0
+    is_added = summary.get("added") and all(_is_of_new_equipment(sizing, key) for key in profiles)
+    without = summary["added"]["npv_without"] if is_added else 0.0
     title = "Net present value added" if is_added else "Net present value of the whole plant"
     largest = max(abs(npv - without) for points in profiles.values() for _, npv in points)
     scale, unit = _money_scale(largest, summary["currency"])
