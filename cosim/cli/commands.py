@@ -26,6 +26,7 @@ from cosim.cli.options import (
     format_names,
     load,
     out_folder,
+    overrides,
     parse_axes,
     parse_settings,
     without_set_axes,
@@ -188,9 +189,10 @@ def compare(
     from cosim.cli import console, show_studies
     from cosim.cli.job import Job
     from cosim.results.kinds import refuse_other_kind
+    from cosim.studies.compare import load_to_compare
 
     job = Job(out, settings, seed, formats, no_report=no_report)
-    loaded = [job.load(name) for name in scenarios]
+    loaded = [load_to_compare(name, tariffs or (), overrides(settings, seed)) for name in scenarios]
     if out:
         refuse_other_kind(out, "comparison")
     with console.progress_bar("runs") as progress:
