@@ -188,9 +188,10 @@ class EveryKeyDice(Dice):
         tables["finance"] = {"years": self.random.choice([1, 3, 20]), "discount_rate": 0.07} | terms
         plant["costs"] = self.costs()
         for key, unit_costs in UNIT_COSTS.items():
-            if key in plant:
+            # What has no costs is already owned.
+            if key in plant and self.chance(0.7):
                 plant[key]["costs"] = self.costs(wears=key in UNITS) | unit_costs
-        if "max_mw" in plant.get("battery", {}):
+        if {"max_mw", "costs"} <= set(plant.get("battery", {})):
             plant["battery"]["costs"]["capital_per_mw"] = 1e5
         for key in "solar", "wind":
             if source := plant["renewables"].get(key):

@@ -31,7 +31,7 @@ def store_reach_s(capacity: float, inflow: float, outflow: float, full_flow: flo
     return round(min(_TURNOVERS * capacity / flow * HOUR_S, _LONGEST_FOR_STORES_S))
 
 
-def bill_binds_until_s(tariff: Tariff, months: list[BillingMonth]) -> int:
+def bill_binds_until_s(tariff: Tariff, months: list[BillingMonth], *, may_export: bool) -> int:
     """Return the end of the last bill that today's flow can change, in UTC seconds.
 
     Parameters
@@ -40,10 +40,12 @@ def bill_binds_until_s(tariff: Tariff, months: list[BillingMonth]) -> int:
         The rates and rules.
     months
         The open billing month, and all later ones.
+    may_export
+        Whether the plant has any power of its own. Without it, no surplus waits for a true-up.
     """
     open_month = months[0]
     ratchets = [tariff.ratchet, *tariff.tou_ratchets.values()]
-    last = next(month for month in months if month.ends_with_true_up)
+    last = next(month for month in months if month.ends_with_true_up or not may_export)
     for month in months:
         is_ratcheted = any(
             each.share(month.month_index, open_month.month_index) for each in ratchets

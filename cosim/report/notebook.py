@@ -114,9 +114,11 @@ def _appraisal_lines(appraisal: Appraisal) -> Iterator[_Line]:
         yield f"{label} (in the run)", amount
     for key, size in summary.get("best", {}).items():
         yield f"Best {key}", f"{size:,g}"
-    yield f"NPV, {currency}", number(summary["npv"])
-    yield "IRR, %", number(None if summary["irr"] is None else 100 * summary["irr"], 1)
-    yield "Payback, years", number(summary["payback_years"], 1)
+    figures = appraisal.deciding_figures
+    of_what = " of the new equipment" if summary.get("added") else ""
+    yield f"NPV{of_what}, {currency}", number(figures["npv"])
+    yield f"IRR{of_what}, %", number(None if figures["irr"] is None else 100 * figures["irr"], 1)
+    yield f"Payback{of_what}, years", number(figures["payback_years"], 1)
     yield f"Capital, {currency}", number(summary["capital"])
     yield f"Cost of water, {currency}/m³", number(summary["water_cost_per_m3"], 2)
     if summary["hydrogen_cost_per_kg"] is not None:

@@ -57,7 +57,13 @@ def period_and_policy(result: Result) -> str:
     result
         A run.
     """
-    return f"{dates_text(result)}, {policy_in_words(result.summary['policy'])}"
+    policy = result.summary["policy"]
+    text = f"{dates_text(result)}, {policy_in_words(policy)}"
+    settings = result.scenario.plant.lookahead
+    if policy == "lookahead" and settings.forecast == "perfect":
+        # No real plant has one, so what it earns by adapting is the most that it could.
+        text += f" with a perfect forecast of {duration(settings.horizon / HOUR_S)}"
+    return text
 
 
 def run_subtitle(result: Result) -> str:
