@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo test lint docs site benchmark
 
 demo: $(VENV)/installed
 	$(BIN)/cosim run three-modes
@@ -16,9 +16,14 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/installed
-	$(BIN)/python docs/generate.py
-	$(BIN)/python docs/pictures.py
+docs: $(VENV)/installed-dev
+	$(BIN)/python -m docs.tools.generate
+	$(BIN)/python -m docs.tools.pictures
+
+site: $(VENV)/installed-docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/tools . site
+	@echo "Open site/index.html"
 
 benchmark: $(VENV)/installed-peers
 	$(BIN)/python benchmarks/run.py

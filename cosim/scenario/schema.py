@@ -163,7 +163,7 @@ class Shock(Table):
     set: Number | None = None
     """Replaces the signal."""
     baseline: _Baseline = None
-    """Marks a [past event](#what-did-a-past-event-cost) that is already in the signal's file. Its
+    """Marks a [past event](signals.md#past-events) that is already in the signal's file. Its
     calm value: a number, or `"typical"`."""
     calm: bool | None = None
     """Whether to run on `baseline` in place of the file's values, as `cosim shock` does."""
