@@ -22,8 +22,13 @@ def command_lines() -> Iterator[str]:
         name: [_parameter(each) for each in command.params] for name, command in commands.items()
     }
     uses = Counter(parameter for taken in parameters.values() for parameter in taken)
-    shared = [parameter for parameter, count in uses.items() if count > 1]
-    yield "## Shared arguments and options\n"
+    # Where an option has two meanings, the rarer one stays with its commands.
+    by_usage: dict[str, _Parameter] = {}
+    for parameter, count in uses.most_common():
+        if count > 1:
+            by_usage.setdefault(parameter.usage, parameter)
+    shared = list(by_usage.values())
+    yield "## Shared arguments and options\n\nA command lists its own where they differ.\n"
     yield from _table(shared)
     for name in sorted(commands):
         command = commands[name]

@@ -10,6 +10,8 @@ copyright = "2026 The cosim developers"
 extensions = ["myst_parser"]
 root_doc = "README"
 include_patterns = ["*.md", "docs/*.md", "docs/recipes/*.md"]
+# Spares a walk through the environments and results.
+exclude_patterns = [".*", "outputs", "site"]
 myst_heading_anchors = 4
 # They would turn an option's two hyphens into a dash.
 smartquotes = False
@@ -20,7 +22,8 @@ html_copy_source = False
 # The side bar. A page that is missing here fails the build.
 _PARTS = {
     "Tutorial": "tutorial",
-    "Recipes": "recipes/tariff recipes/storm recipes/solar recipes/risk recipes/prices recipes/bill",
+    "Recipes": "recipes/tariff recipes/storm recipes/solar recipes/risk recipes/prices "
+    "recipes/bill",
     "The model": "model plant signals planning tariffs economics limits validation",
     "Reference": "scenarios tariff-keys commands input-files outputs reports sweeps live python "
     "extending python-reference glossary",

@@ -13,6 +13,7 @@ from rich.console import Console
 
 import cosim
 from cosim.cli import main
+from cosim.cli.tables import table_lines
 
 _EXAMPLE = re.compile(
     r"(?P<example>^```(?P<language>\w+)\n(?P<body>.*?)^```\n)"
@@ -45,6 +46,7 @@ def _run_example(example: re.Match[str]) -> str:
         redirect_stdout(printed),
         redirect_stderr(printed),
         patch("cosim.cli.console._console", console),
+        patch("cosim.cli.tables.table_lines", _table_without_folder),
     ):
         failed = _carry_out(example["language"], example["body"], is_shown=bool(example["marker"]))
     if failed:
@@ -53,6 +55,16 @@ def _run_example(example: re.Match[str]) -> str:
         return example[0]
     shown = _as_shown(printed.getvalue(), example["options"])
     return f"{example['example']}\n{example['marker']}\n```text\n{shown}\n```\n"
+
+
+def _table_without_folder(rows: list[list[str]], *arguments: Any, **options: Any) -> Any:
+    """Drop the working folder before a cell is wrapped, as its length differs between machines."""
+    short_rows = [[_without_folder(cell) for cell in row] for row in rows]
+    return table_lines(short_rows, *arguments, **options)
+
+
+def _without_folder(text: str) -> str:
+    return text.replace("\\", "/").replace(f"{Path.cwd().as_posix()}/", "")
 
 
 def _carry_out(language: str, body: str, *, is_shown: bool) -> str | None:
@@ -82,7 +94,7 @@ def _exit_status(line: str) -> Any:
 
 
 def _as_shown(printed: str, options: str) -> str:
-    text = printed.replace("\\", "/").replace(f"{Path.cwd().as_posix()}/", "")
+    text = _without_folder(printed)
     if "rounded" in options:
         text = _LARGE_NUMBER.sub(_three_digits, text)
     lines = [

@@ -43,29 +43,27 @@ def column_lines() -> Iterator[str]:
 
 
 def key_lines(root: type[Table]) -> Iterator[str]:
-    """Yield a table's own keys, then a section for each table inside it."""
+    """Yield a table's own keys, then a section for each table inside it. Repeats become links."""
     yield from _key_table(_keys_of(root))
-    earlier: list[_Section] = []
+    # Each section so far, with only the keys that its own table explains.
+    explained: list[_Section] = []
+    first_with_keys: dict[tuple[_Key, ...], _Section] = {}
     for section in _sections(root):
         yield f"\n### {section.heading}\n\n{section.description}\n"
-        yield from _without_repeats(section, earlier)
-        earlier.append(section)
-
-
-def _without_repeats(section: _Section, earlier: list[_Section]) -> Iterator[str]:
-    """A section's table, with a link in place of the keys that an earlier one explains."""
-    same = next((other for other in earlier if other.keys == section.keys), None)
-    if same:
-        yield f"Its keys are those of {_link(same)}."
-        return
-    closest = max(earlier, key=lambda other: len(_shared(section, other)), default=None)
-    shared = _shared(section, closest) if closest else []
-    if len(shared) < _FEWEST_SHARED_KEYS:
-        yield from _key_table(section.keys)
-        return
-    yield from _key_table([key for key in section.keys if key not in shared])
-    names = ", ".join(f"`{key.name}`" for key in shared)
-    yield f"\nAs in {_link(closest)}, it takes {names}."
+        first = first_with_keys.setdefault(tuple(section.keys), section)
+        if first is not section:
+            yield f"Its keys are those of {_link(first)}."
+            continue
+        closest = max(explained, key=lambda other: len(_shared(section, other)), default=None)
+        shared = _shared(section, closest) if closest else []
+        if len(shared) < _FEWEST_SHARED_KEYS:
+            shared = []
+        own_keys = [key for key in section.keys if key not in shared]
+        explained.append(section._replace(keys=own_keys))
+        yield from _key_table(own_keys)
+        if shared:
+            names = ", ".join(f"`{key.name}`" for key in shared)
+            yield f"\nAs in {_link(closest)}, it takes {names}."
 
 
 def _shared(section: _Section, other: _Section) -> list[_Key]:

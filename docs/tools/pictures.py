@@ -17,7 +17,10 @@ from docs.tools.manual import DOCS
 
 _IMAGES = DOCS / "images"
 _SCREENSHOT = re.compile(r"images/page-([\w-]+)\.png")
-_FIRST_SCREEN = {"width": 1100, "height": 760}
+_SCREEN = {"width": 1100, "height": 950}
+_MARGIN_PX = 4
+# A white page needs an edge on the manual's white.
+_FRAME = "html::after { content: ''; position: fixed; inset: 0; border: 1px solid #bbb }"
 
 
 def _draw_storm(path: Path) -> None:
@@ -55,7 +58,19 @@ def _photograph_reports(text: str, tab: Page) -> None:
             saved = Path(folder) / "outputs" / name
             report = cosim.write_report(cosim.load_result(saved), saved)
             tab.goto(report.as_uri())
-            tab.screenshot(path=_IMAGES / f"page-{name}.png")
+            _photograph(tab, _IMAGES / f"page-{name}.png")
+
+
+def _photograph(tab: Page, path: Path) -> None:
+    """End the picture after the first figure if that fits the screen, and else before it."""
+    tab.set_viewport_size(_SCREEN)
+    figure = tab.locator("img:visible").first.bounding_box()
+    height_px = figure["y"] + figure["height"] + _MARGIN_PX
+    if height_px > _SCREEN["height"]:
+        height_px = tab.locator("h2:visible").first.bounding_box()["y"] - _MARGIN_PX
+    tab.set_viewport_size(_SCREEN | {"height": round(height_px)})
+    tab.add_style_tag(content=_FRAME)
+    tab.screenshot(path=path)
 
 
 def _draw_all() -> None:
@@ -66,7 +81,7 @@ def _draw_all() -> None:
     cosim.figures.time_chart(cosim.run("three-modes")).savefig(_IMAGES / "three-modes.png", dpi=130)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        tab = browser.new_page(viewport=_FIRST_SCREEN)
+        tab = browser.new_page(viewport=_SCREEN)
         for page in sorted(DOCS.rglob("*.md")):
             _photograph_reports(page.read_text(encoding="utf-8"), tab)
 

@@ -76,6 +76,8 @@ PUBLIC: dict[str, dict[str, list[str]]] = {
         "StoreFlows": [],
     },
 }
+# Docstrings explain these attributes for cosim's own code.
+_INTERNAL_ATTRIBUTES = ("billing", "order_book", "start_fuel_mmbtu_per_h")
 _SECTION_HEADING = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(?P<names>\S.*)\n?(?P<text>(?:(?: +.*)?\n?)*)", re.MULTILINE)
 _SECTIONS_OF_ENTRIES = ("Parameters", "Attributes", "Returns", "Raises")
@@ -113,23 +115,27 @@ def _described(name: str, thing: Any) -> Iterator[str]:
     opening, *sections = _SECTION_HEADING.split(docstring)
     yield opening
     for heading, body in zip(sections[::2], sections[1::2], strict=True):
-        yield f"\n**{heading}**\n"
         if heading in _SECTIONS_OF_ENTRIES:
-            yield from map(_entry, _ENTRY.finditer(body))
+            entries = _ENTRY.finditer(body)
+            public = [each for each in entries if each["names"] not in _INTERNAL_ATTRIBUTES]
+            text = "\n".join(map(_entry, public))
         else:
-            yield re.sub(r"^>>> .*(?:\n.+)*", r"```pycon\n\g<0>\n```", body, flags=re.MULTILINE)
+            text = re.sub(r"^>>> .*(?:\n.+)*", r"```pycon\n\g<0>\n```", body, flags=re.MULTILINE)
+        if text:
+            yield f"\n**{heading}**\n\n{text}"
 
 
-def _signature(thing: Any) -> inspect.Signature:
+def _signature(thing: Any) -> str:
     """Without the types, which each version of Python spells in its own way."""
     if inspect.isclass(thing) and "__init__" in vars(thing):
         thing = thing.__init__
-    parameters = [
-        parameter.replace(annotation=parameter.empty)
-        for parameter in inspect.signature(thing).parameters.values()
-        if parameter.name != "self"
-    ]
-    return inspect.Signature(parameters)
+    parameters = []
+    for parameter in inspect.signature(thing).parameters.values():
+        is_record = hasattr(parameter.default, "_fields")
+        default = ... if is_record else parameter.default
+        if parameter.name != "self":
+            parameters.append(parameter.replace(annotation=parameter.empty, default=default))
+    return str(inspect.Signature(parameters)).replace("Ellipsis", "...")
 
 
 def _entry(entry: re.Match[str]) -> str:
