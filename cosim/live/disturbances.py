@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from cosim.errors import InputError
 from cosim.plant.units import UNITS
 from cosim.report.words import duration
+from cosim.scenario.events import OUTAGE_TARGETS
 from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
-from cosim.scenario.schema import OUTAGE_TARGETS
 from cosim.timebase import HOUR_S
 
 Shock = dict[str, Any]

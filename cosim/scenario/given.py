@@ -15,7 +15,8 @@ from cosim.readers.files import HeldFile
 from cosim.scenario.fields import Table
 from cosim.scenario.given_code import code_reference
 from cosim.scenario.given_series import is_array, on_steps, series_file, zone_name
-from cosim.scenario.schema import Scenario, Time
+from cosim.scenario.run_time import Time
+from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Signal
 from cosim.scenario.toml_file import table_in
 from cosim.timebase import duration_text

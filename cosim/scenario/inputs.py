@@ -124,6 +124,13 @@ class Inputs:
         self.warnings = self._warnings(resolver, episodes_by_shock)
         self.warnings += [*past_events.warnings, *past_events.target_warnings(tables, self.signals)]
 
+    @property
+    def has_own_power(self) -> bool:
+        """Whether the plant has renewables, a thermal unit or a battery, and so might export."""
+        plant = self.scenario.plant
+        has_renewables = self.resolved[RENEWABLES].baseline.values.any()
+        return bool(has_renewables or plant.thermal or plant.battery)
+
     def effect(self, key: str) -> Effect | None:
         """Return what shocks and outages do to a signal in each row; None if they do nothing.
 
@@ -304,11 +311,11 @@ class Inputs:
         warnings += contract_warnings(scenario)
         warnings += train_warnings(scenario, baselines)
         if self.tariff_file:
-            has_export_price = scenario.grid.export_price is not None
+            needs_no_sell_rate = scenario.grid.export_price is not None or not self.has_own_power
             warnings += tariff_warnings(
                 self.tariff_file,
                 scenario.currency,
-                has_export_price,
+                needs_no_sell_rate,
                 self.window,
                 scenario.time.step,
             )

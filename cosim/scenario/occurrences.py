@@ -6,9 +6,10 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.scenario.episodes import Episode, Truck
+from cosim.scenario.events import OUTAGE_TARGETS, Outage, Shock
 from cosim.scenario.markets import Pickup
 from cosim.scenario.random_streams import arrival_times_s, failure_times_s, stream
-from cosim.scenario.schema import OUTAGE_TARGETS, Outage, Shock, instant_s
+from cosim.scenario.run_time import instant_s
 from cosim.scenario.signal import Spikes
 from cosim.timebase import MINUTE_S, Seconds, Window, clock_text, repeated_s
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.scenario.events import Shock
 from cosim.scenario.occurrences import first_span
-from cosim.scenario.schema import Scenario, Shock
+from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Signal
 from cosim.timebase import (
     DAY_S,

@@ -1,38 +1,28 @@
 """A whole scenario: its time, its shocks and outages, and the four parties."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping
-from datetime import datetime, tzinfo
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from cosim.errors import suggestion
 from cosim.market.contracts import BuyerTerms
 from cosim.market.goods import WATER, Good
 from cosim.plant.capacity import most_output
 from cosim.plant.units import UNITS
 from cosim.scenario.costs import Finance
+from cosim.scenario.events import Outage, Shock, check_outage_target, check_shock_targets
 from cosim.scenario.fields import (
-    LONGEST_S,
     Amount,
-    DateTime,
-    Delay,
-    Duration,
-    Moment,
     Name,
-    Number,
     Table,
-    ZoneName,
-    require_one,
 )
 from cosim.scenario.markets import Grid, Hedge, Hydrogen, Pickup, Water
 from cosim.scenario.plant import Plant
-from cosim.scenario.signal import CarbonIntensity, Measure, default, is_number, signals_of
+from cosim.scenario.run_time import Time
+from cosim.scenario.signal import CarbonIntensity, default, signals_of
 from cosim.scenario.sweep_settings import SweepSettings
-from cosim.timebase import DAY_S, Seconds, Window, inside, merged, parse_zone, repeated_s
 
-_MAX_STEPS = 6_000_000
 _MAX_PLANNED_STEPS = 250_000
 # The tables that may have `costs`.
 ASSET_TABLES = (
@@ -44,170 +34,6 @@ ASSET_TABLES = (
     "plant.water_tank",
     "plant.hydrogen_tank",
 )
-# What an outage may name, and the signals that it then sets to 0.
-OUTAGE_TARGETS = {
-    "grid": ("grid.max_import_mw", "grid.max_export_mw"),
-    **{f"plant.{unit.key}": (unit.availability_key,) for unit in UNITS},
-    "plant.renewables": ("plant.renewables.available_mw",),
-}
-
-
-def instant_s(moment: datetime, zone: tzinfo) -> int:
-    """Return a date and time as UTC seconds.
-
-    Parameters
-    ----------
-    moment
-        The date and time, with or without an offset.
-    zone
-        The site's clock, which a moment without an offset is on.
-
-    Raises
-    ------
-    ValueError
-        If it has no offset, and the clock skips it or shows it twice.
-    """
-    if moment.tzinfo is None:
-        moment = moment.replace(tzinfo=zone)
-        after_clock_change = moment.replace(fold=1)
-        if moment.timestamp() != after_clock_change.timestamp():
-            raise ValueError(
-                f"the clock skips or repeats {moment:%Y-%m-%d %H:%M}. "
-                "Add its offset, such as +01:00"
-            )
-    return round(moment.timestamp())
-
-
-class Time(Table):
-    """When the run takes place: at most 100 years and 6,000,000 steps."""
-
-    start: DateTime
-    """On the site's clock, unless it carries an offset."""
-    duration: Duration | None = None
-    """Elapsed time, or the site's days if `step` is a day too; or give `end`."""
-    end: DateTime | None = None
-    """The first instant after the run."""
-    step: Duration = default("1h")
-    """The market interval, from `1min` to `1d`. A step of `1d` follows the site's clock."""
-    timezone: ZoneName = "UTC"
-    """The site's clock, such as `Asia/Riyadh` or `UTC+3`."""
-
-    @model_validator(mode="after")
-    def _is_within_limits(self) -> Self:
-        require_one(self, "duration", "end")
-        window = self.window
-        length_s = window.end_s - window.start_s
-        if self.step > DAY_S:
-            raise ValueError("step must be from 1min to 1d")
-        if length_s <= 0:
-            raise ValueError("end must be after start")
-        if length_s > min(LONGEST_S, _MAX_STEPS * self.step):
-            raise ValueError(
-                f"the limits are 100 years and {_MAX_STEPS:,} steps. "
-                "Shorten the run or lengthen step"
-            )
-        return self
-
-    @property
-    def window(self) -> Window:
-        """The run's start and end in UTC seconds, and the site's clock."""
-        zone = parse_zone(self.timezone)
-        start_s = instant_s(self.start, zone)
-        duration_s = self.duration or 0
-        if self.end:
-            end_s = instant_s(self.end, zone)
-        elif self.step == DAY_S and duration_s % DAY_S == 0:
-            end_s = int(repeated_s(start_s, duration_s, 2, zone)[-1])
-        else:
-            end_s = start_s + duration_s
-        return Window(start_s=start_s, end_s=end_s, zone=zone)
-
-    def step_edges_s(self) -> Seconds:
-        """Return the edges of the steps, in UTC seconds. The last step may be short."""
-        window = self.window
-        # One spare, which a clock change may bring into the run.
-        count = (window.end_s - window.start_s) // self.step + 2
-        return inside(window, merged(repeated_s(window.start_s, self.step, count, window.zone)))
-
-
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
-def _known_baseline(given: Any) -> Any:
-    if given not in ("typical", None) and not is_number(given):
-        raise ValueError('must be a number or "typical"')
-    return given
-
-
-_Baseline = Annotated[Literal["typical"] | Number | None, BeforeValidator(_known_baseline)]
-
-
-class Shock(Table):
-    """A change to a signal for a while. Overlapping shocks apply in file order."""
-
-    name: Name
-    """Shown in events and in the causes of transitions; by default `shock 1` and so on."""
-    target: Annotated[list[str], Field(min_length=1), BeforeValidator(_listed)]
-    """A signal's key, such as `"grid.import_price"`, or a list of them."""
-    start: Moment
-    """A time after the run's start, or a date and time."""
-    duration: Duration | None = None
-    """How long it lasts at full strength; by default to the end of the run."""
-    end: Moment | None = None
-    """In place of `duration`: the first instant after it, written like `start`."""
-    scale: Number | None = None
-    """Multiplies the signal."""
-    add: Number | None = None
-    """Is added to the signal."""
-    set: Number | None = None
-    """Replaces the signal."""
-    baseline: _Baseline = None
-    """Marks a [past event](signals.md#past-events) that is already in the signal's file. Its
-    calm value: a number, or `"typical"`."""
-    calm: bool | None = None
-    """Whether to run on `baseline` in place of the file's values, as `cosim shock` does."""
-    fade: Delay = default("0h")
-    """Time after `duration` over which it dies away in a straight line."""
-    every: Duration | None = None
-    """Repeat at this interval; whole days follow the site's clock."""
-    times: Annotated[int, Field(ge=1)] | None = None
-    """How often it occurs; by default until the run ends."""
-    announced: bool = False
-    """Whether `lookahead` knows of it before it starts."""
-
-    @model_validator(mode="after")
-    def _is_complete(self) -> Self:
-        require_one(self, "scale", "add", "set", "baseline")
-        if self.duration and self.end is not None:
-            raise ValueError("give duration or end, not both")
-        if self.calm and self.baseline is None:
-            raise ValueError("calm needs baseline, the value to run on")
-        for key in "fade", "every", "times", "announced":
-            if self.baseline is not None and getattr(self, key):
-                raise ValueError(f"{key} does not apply to a past event (baseline). Remove it")
-        if self.times and not self.every:
-            raise ValueError("times needs every, the interval at which the shock repeats")
-        if not self.duration and self.end is None and (self.every or self.fade):
-            raise ValueError("a shock that repeats or fades needs a duration or an end")
-        if self.every and self.duration and self.every < self.duration + self.fade:
-            raise ValueError("every is shorter than duration and fade together. Lengthen it")
-        return self
-
-
-class Outage(Table):
-    """Random failures, with exponentially distributed times."""
-
-    name: Name
-    """Names its events and its random stream; by default `<target> outage`."""
-    target: str
-    """`grid`, `plant.thermal`, `plant.ro`, `plant.electrolyzer` or `plant.renewables`."""
-    mean_time_to_failure: Duration
-    """Mean running time between failures."""
-    mean_time_to_repair: Duration
-    """Mean length of a failure."""
-    initially: Literal["working", "random"] = "working"
-    """`working`, or `random` to begin a run failed as often as in the long run."""
 
 
 class Carbon(Table):
@@ -381,9 +207,9 @@ class Scenario(Table):
     def _events_fit(self) -> Self:
         measures = {entry.key: entry.measure for entry in signals_of(self)}
         for shock in self.shocks:
-            _check_shock_targets(shock, measures)
+            check_shock_targets(shock, measures)
         for outage in self.outages:
-            _check_outage_target(outage, measures)
+            check_outage_target(outage, measures)
         # A name seeds a random stream, so two with one name would share their draws.
         _require_distinct_names("outages", self.outages)
         _require_distinct_names("hydrogen.depot.pickups", self.pickups)
@@ -399,31 +225,6 @@ def _with_default_names(entries: list[Any], template: str) -> list[Any]:
             entry = {"name": default_name} | entry
         named.append(entry)
     return named
-
-
-def _check_shock_targets(shock: Shock, measures: Mapping[str, Measure]) -> None:
-    for target in shock.target:
-        if target not in measures:
-            cure = suggestion(target, measures).rstrip(".")
-            raise ValueError(
-                f'shocks "{shock.name}": target {target} is no signal of this scenario. {cure}'
-            )
-        measure = measures[target]
-        for key, value in ("set", shock.set), ("baseline", shock.baseline):
-            if isinstance(value, float) and not measure.allows(value):
-                raise ValueError(f'shocks "{shock.name}": {key} must be {measure.range_text}')
-
-
-def _check_outage_target(outage: Outage, signal_keys: Container[str]) -> None:
-    present = []
-    for target, keys in OUTAGE_TARGETS.items():
-        if all(key in signal_keys for key in keys):
-            present.append(target)
-    if outage.target not in present:
-        cure = suggestion(outage.target, present).rstrip(".")
-        raise ValueError(
-            f'outages "{outage.name}": target {outage.target} is not in this scenario. {cure}'
-        )
 
 
 def _require_distinct_names(key: str, entries: Iterable[Outage | Pickup | Hedge]) -> None:

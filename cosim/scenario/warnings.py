@@ -8,7 +8,8 @@ import numpy as np
 
 from cosim.market.goods import GOODS, HYDROGEN, WATER
 from cosim.scenario.episodes import Episode
-from cosim.scenario.schema import Outage, Scenario, Shock
+from cosim.scenario.events import Outage, Shock
+from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure
 from cosim.scenario.tariff_file import TariffFile
 from cosim.tariffs.warnings import timing_warnings
@@ -196,7 +197,7 @@ def outage_start_warning(outage: Outage, window: Window) -> str | None:
 
 
 def tariff_warnings(
-    sheet: TariffFile, currency: str, has_export_price: bool, window: Window, step_s: int
+    sheet: TariffFile, currency: str, needs_no_sell_rate: bool, window: Window, step_s: int
 ) -> Iterator[str]:
     """Give a tariff's own warnings, and warn where it does not fit the scenario.
 
@@ -206,8 +207,8 @@ def tariff_warnings(
         The tariff, as it was read.
     currency
         The scenario's label for money.
-    has_export_price
-        Whether exports have a price from elsewhere, so that the tariff needs no sell rate.
+    needs_no_sell_rate
+        Whether exports have a price from elsewhere, or there can be none.
     window, step_s
         The time that is billed, and the length of its steps in seconds.
     """
@@ -220,7 +221,7 @@ def tariff_warnings(
             f"{sheet.path} is in {sheet.currency}, but the scenario is in {currency}. "
             "Nothing is converted."
         )
-    exports_are_paid = tariff.pays_for_exports or has_export_price
+    exports_are_paid = tariff.pays_for_exports or needs_no_sell_rate
     if not exports_are_paid and tariff.export_rule not in ("none", "net_metering"):
         yield (
             f"{sheet.path} has no sell rate, so exports earn nothing. "

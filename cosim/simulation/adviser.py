@@ -13,7 +13,7 @@ from cosim.planning.reach import MARGIN_S, bill_binds_until_s, store_reach_s
 from cosim.plant.units import PerUnit
 from cosim.policies.steering import GridPrices
 from cosim.scenario.forecasting.forecaster import Forecaster
-from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, RENEWABLES, Inputs
+from cosim.scenario.inputs import EXPORT_PRICE, IMPORT_PRICE, Inputs
 from cosim.simulation.round import Parties
 from cosim.timebase import DAY_S, HOUR_S, Floats, calendar_months, midnights_s
 
@@ -151,8 +151,7 @@ class RunAdviser:
         billing = self._parties.grid.billing
         if billing and self.couplings.grid:
             months = [month for month in billing.timeline.months if month.end_s > now_s]
-            has_renewables = self._inputs.resolved[RENEWABLES].baseline.values.any()
-            may_export = bool(has_renewables or battery.capacity or equipment.plant.thermal.max_mw)
+            may_export = self._inputs.has_own_power
             binds_until_s = bill_binds_until_s(billing.tariff, months, may_export=may_export)
             end_s = max(end_s, binds_until_s + MARGIN_S)
             # A bill is planned whole or not at all.

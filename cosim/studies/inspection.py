@@ -24,7 +24,8 @@ from cosim.scenario.given import as_written
 from cosim.scenario.inputs import RENEWABLES, Inputs
 from cosim.scenario.loading import Source, load_scenario
 from cosim.scenario.renewable_parts import SOLAR_TABLE, WIND_TABLE
-from cosim.scenario.schema import Scenario, instant_s
+from cosim.scenario.run_time import instant_s
+from cosim.scenario.schema import Scenario
 from cosim.simulation.model import CoSimulation
 from cosim.simulation.running import situation_at
 from cosim.tariffs.model import Tariff

@@ -13,9 +13,10 @@ from cosim.readers.files import Files
 from cosim.results.columns import COLUMNS, LEVELS
 from cosim.results.result import Result, header
 from cosim.results.totals import LEAST_SHORTFALL
+from cosim.scenario.events import Shock
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario
-from cosim.scenario.schema import Scenario, Shock
+from cosim.scenario.schema import Scenario
 from cosim.simulation.model import Progress
 from cosim.simulation.running import simulate
 from cosim.studies.fixed_dispatch import run_fixed_dispatch

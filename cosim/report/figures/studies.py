@@ -15,7 +15,7 @@ from cosim.studies.shock import ShockStudy
 
 @styled
 def profit_ranking(study: Comparison) -> Figure:
-    """Draw each option's profit, the best first, and the paper's figure where it gives one.
+    """Draw each option's profit, or its NPV where that ranks them, and any figure of the paper's.
 
     Parameters
     ----------
@@ -23,20 +23,22 @@ def profit_ranking(study: Comparison) -> Figure:
         A comparison.
     """
     table = study.table
+    ranked_by = study.summary.get("ranked_by", "profit")
     has_published = "published_profit" in table
     legend_in = 0.3 if has_published else 0
     figure, axes = new_axes(height_in=0.65 + ROW_IN * len(table) + legend_in)
     shades = np.where(table["rank"] == 1, colours.INK, colours.BATTERY)
-    axes.barh(table.index, table["profit"], height=BAR, color=shades.tolist())
-    right_ends = table.filter(["profit", "published_profit"]).max(axis=1).clip(lower=0)
-    digits = money_digits(*table["profit"])
-    texts = [number(profit, digits) for profit in table["profit"]]
+    axes.barh(table.index, table[ranked_by], height=BAR, color=shades.tolist())
+    right_ends = table.filter([ranked_by, "published_profit"]).max(axis=1).clip(lower=0)
+    digits = money_digits(*table[ranked_by])
+    texts = [number(amount, digits) for amount in table[ranked_by]]
     label_ends(axes, right_ends.to_numpy(), texts)
     if has_published:
         axes.plot(table["published_profit"], table.index, label="Published", **DIAMOND)
         legend_below(figure)
     named_rows(axes, table["option"].tolist())
-    axes.set_xlabel(f"Profit, {study.summary['currency']}")
+    measure = "Net present value" if ranked_by == "npv" else "Profit"
+    axes.set_xlabel(f"{measure}, {study.summary['currency']}")
     return figure
 
 

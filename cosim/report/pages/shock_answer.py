@@ -30,7 +30,7 @@ from cosim.report.words import (
 )
 from cosim.results.result import Result
 from cosim.results.totals import LEAST_SHORTFALL
-from cosim.scenario.schema import Shock
+from cosim.scenario.events import Shock
 from cosim.studies.shock import ShockStudy
 
 _MOST_NAMED = 3
