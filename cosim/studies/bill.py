@@ -263,7 +263,7 @@ def _billing_warnings(
     yield from tariff_warnings(
         tariff_file,
         currency,
-        has_export_price=not has_exports,
+        needs_no_sell_rate=not has_exports,
         window=load.window,
         step_s=load.reading.step_s,
     )

@@ -106,6 +106,10 @@ def compare(
     >>> list(comparison.table["option"])
     ['paper-full', 'paper-ro-pv']
     """
+    if isinstance(policies, str | type | Policy):
+        policies = [policies]
+    if isinstance(tariffs, str | Path):
+        tariffs = [tariffs]
     sources = [scenarios] if isinstance(scenarios, str | Path | Scenario | Mapping) else scenarios
     bases = [load_to_compare(source, tariffs) for source in sources]
     if len(tariffs) == 1 and len(bases) == 1:
