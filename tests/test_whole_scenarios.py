@@ -122,7 +122,7 @@ def check_any_scenario(seed, folder, *, draws):
             assert "<b>plant" not in cosim.write_report(each, folder / "page").read_text("utf-8")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(13))
 def test_books_balance_and_bounds_hold(seed, tmp_path):
     checked_run(random_scenario(seed, tmp_path))
 

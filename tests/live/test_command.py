@@ -182,7 +182,7 @@ def test_a_user_plays_shocks_and_saves_and_the_scenario_repeats_it(browser, port
     see(".messages", f"{profit:,.2f} <i>")
     with context.expect_page() as opened:
         page.get_by_role("link", name="Open its report").click()
-    see("h1", NAME, opened.value)
+    see("header", NAME, opened.value)
     opened.value.wait_for_load_state()
 
     own = (f"http://127.0.0.1:{port}/", f"ws://127.0.0.1:{port}/", "data:")
