@@ -24,7 +24,8 @@ from cosim.timebase import DAY_S, HOUR_S, MINUTE_S, Floats
 PLACEHOLDER_LEAP_YEAR = 2000
 PLACEHOLDER_COMMON_YEAR = 2001
 
-_RANGE_DASH = r" (?:-|to|bis) |[–—]"
+# Not as a class of characters, which older releases of Arrow would match byte by byte.
+_RANGE_DASH = r" (?:-|to|bis) |–|—"
 _ROWS_FOR_BARE_HOURS = 100
 _EXCEL_SERIAL_OF_1970 = 25569
 
