@@ -118,7 +118,7 @@ def test_risk_is_told_as_lenders_do(tmp_path, capsys, length, noun):
     losses = sum(profit < 0 for profit in profits)
     twentieths = quantiles(profits, n=20, method="inclusive")
     tiles = {tile.label: tile.value for tile in page.tiles}
-    assert tiles[f"Bad {noun}, one in twenty"] == shown(twentieths[0])
+    assert tiles[f"Bad {noun}: 5th percentile"] == shown(twentieths[0])
     assert tiles[f"Nine {noun}s of ten earn more (P90)"] == shown(twentieths[1])
     assert f"made a loss in {losses} of 10 simulated {noun}s" in page.answer[-1]
     assert "What was random: swings in grid power price." in page.findings

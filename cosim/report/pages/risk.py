@@ -108,7 +108,7 @@ class RiskAtPoint:
         yield self._profit_tile("Mean profit", self._point["profit_mean"])
         if self.has_spread:
             yield self._profit_tile(f"Nine {self._noun}s of ten earn more (P90)", self._risk.p90)
-            yield self._profit_tile(f"Bad {self._noun}, one in twenty", self._point["profit_p5"])
+            yield self._profit_tile(f"Bad {self._noun}: 5th percentile", self._point["profit_p5"])
             of_all = f"of {counted(self._risk.runs, self._noun)}"
             losses = self._risk.losses
             yield Tile("Made a loss", number(losses), of_all, is_bad=losses > 0)
