@@ -11,7 +11,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import dask
 from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
@@ -45,6 +45,23 @@ class _Shared(NamedTuple):
     files: Files
     code: SentCode
     timeout_s: int
+
+
+class _RemoteClient(Client):
+    """A client that closes itself if it cannot connect.
+
+    Dask leaves that to the garbage collector. The client's thread then lives on, and if the
+    collector runs while a later client starts, both wait for one lock until the later one fails.
+    """
+
+    def start(self, **kwargs: Any) -> None:
+        try:
+            super().start(**kwargs)  # type: ignore[no-untyped-call]
+        except BaseException:
+            self.close()
+            # After a refused connection the client counts as closed, but its thread still runs.
+            self._loop_runner.stop()
+            raise
 
 
 @contextmanager
@@ -90,7 +107,7 @@ def remote_client(address: str) -> Client:
         If no scheduler answers there.
     """
     try:
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+        client: Client = _RemoteClient(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). "

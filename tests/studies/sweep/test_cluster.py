@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -127,6 +128,7 @@ def test_an_unguarded_script_runs_on_loopback_and_a_deadly_run_fails_alone(scena
 
 def test_an_unreachable_scheduler_is_refused_and_leaves_nothing(scenario, monkeypatch):
     monkeypatch.setattr(cluster_module, "_CONNECT_S", 0.3)
+    threads_before = set(threading.enumerate())
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         for address in (
@@ -136,4 +138,6 @@ def test_an_unreachable_scheduler_is_refused_and_leaves_nothing(scenario, monkey
         ):
             with pytest.raises(cosim.InputError, match="No Dask scheduler answers"):
                 cosim.sweep(scenario, "out", replicas=2, scheduler=address)
+            # A client that is left open can make the next one hang.
+            assert set(threading.enumerate()) <= threads_before
     assert not Path("out").exists()
