@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from cosim.errors import suggestion
 from cosim.plant.units import UNITS
 from cosim.scenario.fields import (
+    LARGEST,
     Delay,
     Duration,
     Moment,
@@ -31,8 +32,13 @@ def _listed(given: Any) -> Any:
 
 
 def _known_baseline(given: Any) -> Any:
-    if given not in ("typical", None) and not is_number(given):
+    if given in ("typical", None):
+        return given
+    if not is_number(given):
         raise ValueError('must be a number or "typical"')
+    # Past this check, pydantic would complain once for the word and once for the number.
+    if not -LARGEST <= given <= LARGEST:
+        raise ValueError(f"is {given:g}, but must be a number from {-LARGEST:g} to {LARGEST:g}")
     return given
 
 

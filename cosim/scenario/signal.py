@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cache
-from math import inf
+from math import inf, isfinite
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -85,8 +85,8 @@ class Noise(Table):
 
 
 def _known_fill(value: Any) -> Any:
-    if value not in ("previous", "linear") and not is_number(value):
-        raise ValueError('must be "previous", "linear" or a number')
+    if value not in ("previous", "linear") and not (is_number(value) and isfinite(value)):
+        raise ValueError('must be "previous", "linear" or a finite number')
     return value
 
 

@@ -121,6 +121,8 @@ def test_a_past_lull_in_renewables(plant, tmp_path, target):
         ([STORM | TYPICAL | {"duration": "1h"}], "duration or end"),
         ([STORM | TYPICAL | {"fade": "1h"}], "fade does not apply"),
         ([STORM | {"baseline": "usual"}], 'a number or "typical"'),
+        ([STORM | {"baseline": 1e12}], r"baseline: is 1e\+12, but must be a number from"),
+        ([STORM | {"baseline": np.nan}], "baseline: is nan, but must be a number from"),
         ([STORM | {"add": 1, "calm": True}], "calm needs baseline"),
         ([STORM | {"add": 1, "end": "2h"}], "must be after start"),
         ([STORM | {"add": 1, "every": "1d"}], "every is shorter"),
