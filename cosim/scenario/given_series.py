@@ -15,6 +15,7 @@ from cosim.timebase import Floats, Seconds, on_clock, parse_zone
 
 _ARRAY_HEADER = "value"
 _NO_ZONE = ""
+_WEEK = pd.Timedelta(days=7)
 _SHORTEST_MONTH = pd.Timedelta(days=27)
 
 
@@ -151,7 +152,12 @@ def _times(index: "pd.Index[Any]") -> pd.DatetimeIndex:
             "the Series' times are in several zones. Convert them with "
             "pd.to_datetime(index, utc=True)."
         ) from None
-    if _labels_last_days(times):
+    if _is_weekly(times):
+        raise InputError(
+            "the Series has a value for each week, whose time may be the week's first day or, as "
+            'resample leaves it, its last. Name the weeks: to_period("W-SUN") for Monday to Sunday.'
+        )
+    if _labels_month_ends(times):
         raise InputError(
             "the Series is labelled by the last day of each period, as resample leaves it, but a "
             "time starts its interval. Give its to_period()."
@@ -159,9 +165,15 @@ def _times(index: "pd.Index[Any]") -> pd.DatetimeIndex:
     return times
 
 
-def _labels_last_days(times: pd.DatetimeIndex) -> bool:
+def _is_weekly(times: pd.DatetimeIndex) -> bool:
     if isinstance(times.freq, pd.offsets.Week):
         return True
+    # Dropping a row or reading a file loses the index's `freq`.
+    steps = times.tz_localize(None).sort_values().to_series().diff()
+    return bool(steps.min() == _WEEK)
+
+
+def _labels_month_ends(times: pd.DatetimeIndex) -> bool:
     if len(times) < 2 or not times.is_month_end.all():
         return False
     return bool(times.max() - times.min() > _SHORTEST_MONTH)

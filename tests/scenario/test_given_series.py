@@ -16,6 +16,7 @@ from cosim.scenario.inputs import Inputs
 HOURS = pd.date_range("2024-06-03", periods=24, freq="h")
 VALUES = np.random.default_rng(1).uniform(50, 200, 24)
 PRICES = pd.Series(VALUES, HOURS)
+WEEKS = pd.date_range("2024-03-01", periods=30, freq="W")
 KEY = "grid.import_price"
 
 
@@ -103,6 +104,9 @@ def test_it_is_copied_when_given():
         (PRICES.set_axis(HOURS.where(HOURS.hour != 3)), "NaT.* position 3"),
         (pd.Series(VALUES, range(1, 25)), "to_numpy"),
         (pd.Series(1.0, pd.date_range("2024-01-01", periods=12, freq="ME")), "to_period"),
+        (pd.Series(1.0, WEEKS), "W-SUN"),
+        (pd.Series(1.0, list(WEEKS)), "W-SUN"),
+        (pd.Series(1.0, list(WEEKS.tz_localize("Europe/Berlin").delete(3))), "W-SUN"),
         (VALUES[:23], "23 values, but the run has 24 steps"),
         (VALUES.reshape(2, 12), "one dimension"),
         ([], "no values"),
@@ -114,6 +118,12 @@ def test_faults_name_the_key_and_no_file(given, message):
         cosim.run(scenario(given))
     assert KEY in str(caught.value)
     assert not {"file", "file's", "file,", "line"} & set(str(caught.value).split())
+
+
+@pytest.mark.parametrize("labels", [["2024-05-27", "2024-06-03"], ["2024-06-02", "2024-06-09"]])
+def test_named_weeks_are_the_same_by_their_first_days_or_their_last(labels):
+    weeks = pd.Series([10.0, 20.0], pd.to_datetime(labels)).to_period("W-SUN")
+    assert prices_of(scenario(weeks, start="2024-06-02", duration="48h")) == 24 * [10] + 24 * [20]
 
 
 def test_the_repeated_hour():
