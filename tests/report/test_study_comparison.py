@@ -34,6 +34,19 @@ def test_the_cheapest_tariff_has_its_lead_and_its_mean_price(tmp_path):
     assert tables(page)["Electricity bill, USD"].rows[-1] == ["Total", "−744", "−1,200"]
 
 
+def test_plants_of_one_kind_are_told_apart_by_their_sizes():
+    options = [plant(name="bare")]
+    options += [
+        plant(name=f"tank {m3}", **{"plant.water_tank.capacity_m3": m3}) for m3 in (500, 2000)
+    ]
+    page = comparison_page(cosim.compare(options))
+    assert {row[0]: row[1] for row in page.table.rows} == {
+        "bare": "Reverse-osmosis plant",
+        "tank 500": "Water tank 500 m³",
+        "tank 2000": "Water tank 2,000 m³",
+    }
+
+
 def test_the_lowest_bill_is_not_called_the_best(tmp_path):
     page = comparison_page(cosim.compare(plant(), tariffs=[flat(tmp_path, 150)]))
     assert page.answer[0].startswith("“own terms” is the best tariff, with 1,440 USD more")

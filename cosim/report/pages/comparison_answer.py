@@ -134,7 +134,7 @@ class ComparisonStory:
             }
             notes.append("The mean price is per MWh bought, with all charges.")
         else:
-            columns = {"Option": names, "What it is": [self._in_words(name) for name in names]}
+            columns = {"Option": names, "What it is": self._in_words(names)}
             if len(set(columns["What it is"])) == 1:
                 del columns["What it is"]
         text_columns = range(2 if columns.keys() & {"Rates", "What it is"} else 1)
@@ -167,11 +167,18 @@ class ComparisonStory:
         changed = [key for key, change in changes.items() if round(change, self._digits)]
         return changed == ["electricity_cost_change"]
 
-    def _in_words(self, name: str) -> str:
-        run = self._study.runs[name]
-        if self.noun == "option":
-            return plant_in_words(run.scenario)
-        return capitalized(policy_in_words(run.summary["policy"]))
+    def _in_words(self, names: list[str]) -> list[str]:
+        """Say how each option is run, or what kind of plant it is; of like plants, their sizes."""
+        runs = [self._study.runs[name] for name in names]
+        if self.noun != "option":
+            return [capitalized(policy_in_words(run.summary["policy"])) for run in runs]
+        kinds = [plant_in_words(run.scenario) for run in runs]
+        all_sizes = [plant_sizes(run.scenario) for run in runs]
+        if len(set(kinds)) == len(set(map(tuple, all_sizes))):
+            return kinds
+        shared_sizes = set.intersection(*map(set, all_sizes))
+        own_sizes = [[size for size in sizes if size not in shared_sizes] for sizes in all_sizes]
+        return ["; ".join(sizes) or kind for sizes, kind in zip(own_sizes, kinds, strict=True)]
 
     def _lead_over(self, option: _Option) -> float:
         return float(round(self._best[self._figure] - option[self._figure], self._digits))
