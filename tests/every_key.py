@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pandas as pd
+import tomli_w
 
 import cosim
 from tests.random_scenarios import STARTS, UNITS, Dice
@@ -71,12 +72,13 @@ class EveryKeyDice(Dice):
         if self.is_built:
             self.build(tables)
         tables |= self.some(description="A <b>plant</b> & =its story", currency="SAR")
+        tables |= self.some(name="A <b>plant</b>")
         tables["time"] = self.time()
         tables["plant"]["policy"] = self.policy
         tables["plant"]["lookahead"] |= self.some(replan="4h")
         tables["carbon"] = self.some(fuel_kg_per_mmbtu=70, grid_kg_per_mwh=self.signal(0, 900, 1))
         for outage in tables["outages"]:
-            outage |= self.some(initially="random")
+            outage |= self.some(initially="random", name=f"{outage['target']} <b>plant")
         self.vary_units(tables["plant"])
         self.vary_buyers(tables)
         if "import_price" in tables["grid"] and self.chance(0.2):
@@ -87,6 +89,12 @@ class EveryKeyDice(Dice):
             self.add_agents(tables)
         if self.chance(0.3):
             self.add_costs(tables)
+        if self.chance(0.1):
+            tables["grid"]["max_export_mw"] = self.workbook(0, 40)
+        if self.chance(0.1):
+            tables["plant"]["renewables"]["available_mw"] = self.pv_output()
+        if self.chance(0.1):
+            tables["sweep"] = self.sweep(tables)
         return tables
 
     def time(self):
@@ -105,14 +113,44 @@ class EveryKeyDice(Dice):
             signal |= self.file(low, high) | {"scale": scale} | self.some(add=0.01 * scale)
         return signal
 
-    def file(self, low, high):
-        """Values over the run and a margin, at a step of their own, in one of two layouts."""
+    def file_times(self):
+        """Times over the run and a margin, at a step of their own."""
         step = pd.Timedelta(self.random.choice(["20min", "1h", "6h"]))
         step = max(
             step, pd.Timedelta(self.length / 500).ceil("h") if self.length.days > 9 else step
         )
         first = pd.Timestamp(self.start).floor("D") - pd.Timedelta("2D")
-        times = pd.date_range(first, first + self.length + pd.Timedelta("9D"), freq=step)
+        return pd.date_range(first, first + self.length + pd.Timedelta("9D"), freq=step)
+
+    def workbook(self, low_mw, high_mw):
+        times = self.file_times()
+        kw = [1000 * self.size * self.random.uniform(low_mw, high_mw) for _ in times]
+        path = self.folder / f"workbook-{self.seed}.xlsx"
+        with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+            for sheet, values in ("draft", 0.0), ("final", kw):
+                table = pd.DataFrame({"time": times, "limit": values})
+                table.to_excel(book, sheet_name=sheet, index=False)
+        return {"file": str(path), "sheet": "final", "unit": "kW", "timezone": "UTC"}
+
+    def pv_output(self):
+        """A file that states the size of its array, as Renewables.ninja writes one."""
+        lines = ["# Renewables.ninja", '# {"params": {"capacity": "2"}}', "time,electricity"]
+        for time in self.file_times():
+            lines.append(f"{time:%Y-%m-%d %H:%M},{self.random.uniform(0, 2):.3f}")
+        path = self.folder / f"pv-{self.seed}.csv"
+        path.write_text("\n".join(lines))
+        return {"file": str(path), "capacity_mw": 90 * self.size}
+
+    def sweep(self, tables):
+        vary = {"water.price": [0.3 * self.money, 0.9 * self.money]}
+        if "ro" in tables["plant"] and self.chance(0.3):
+            vary["plant.ro.availability"] = "0.5:1:0.5"
+        settings = self.some(0.3, replicas=2, run_timeout="10min", worker_timeout="2min")
+        return {"vary": vary} | settings
+
+    def file(self, low, high):
+        """Random values in one of two layouts."""
+        times = self.file_times()
         values = [round(self.random.uniform(low, high), 2) for _ in times]
         self.files += 1
         path = self.folder / f"signal-{self.seed}-{self.files}.csv"
@@ -220,7 +258,7 @@ class EveryKeyDice(Dice):
             minimum_per_year=9e6 * money,
             real_time_per_mwh=self.price(-20, 120),
         )
-        tariff["energy"][0] |= self.some(days="weekdays", months=[1, 3, 6, 10, 12])
+        tariff["energy"][0] |= self.some(days="weekdays")
         for charge in tariff.get("demand_flat", []):
             tariff |= self.some(power_factor=0.9, earlier_peaks_mw={"2023-11": 30 * self.size})
             charge |= self.some(0.4 * ("power_factor" in tariff), apparent_power=True)
@@ -231,7 +269,38 @@ class EveryKeyDice(Dice):
                 del period["sell"]
         if tariff["export"]["rule"] == "net_metering":
             tariff.pop("real_time_per_mwh", None)
+        if self.chance(0.1):
+            tariff |= {"holiday_country": "US", "holiday_subdivision": "TX"}
+        self.vary_charges(tariff)
+        tariff |= self.some(0.2, name="A <b>tariff</b>", currency="SAR", unit="MWh")
+        if self.chance(0.2):
+            path = self.folder / f"extended-{self.seed}.toml"
+            path.write_text(tomli_w.dumps(tariff))
+            return {"extends": path.name, "fixed_per_day": 70 * money}
         return tariff
+
+    def vary_charges(self, tariff):
+        # A season that begins on the run's second day.
+        change = datetime.fromisoformat(self.start) + timedelta(days=1)
+        dates = f"{change:%b %d} to {change + timedelta(days=90):%b %d}"
+        seasons = [{}, {"dates": dates}, {"months": [1, 3, 6, 10, 12]}]
+        tariff["energy"][0] |= self.some(name="peak") | self.random.choice(seasons)
+        for kind in "demand_flat", "demand_tou":
+            for charge in tariff.get(kind, []):
+                charge |= self.some(name="peak") | self.random.choice(seasons)
+                if self.chance(0.3):
+                    charge |= {"per_day": True, "price": charge["price"] / 30}
+        for charge in tariff.get("demand_tou", []):
+            peaks_mw = {f"{change - timedelta(days=40):%Y-%m}": 30 * self.size}
+            charge |= self.some(days="weekdays", apparent_power=True, earlier_peaks_mw=peaks_mw)
+        periods = {"periods": [1]} if "demand_tou" in tariff else {}
+        for table in tariff, *tariff.get("demand_tou", []):
+            if ratchet := table.get("ratchet"):
+                ratchet |= self.some(months_back=2, months=[1, 2, 5, 9, 10, 11], **periods)
+        if capacity := tariff.get("contracted_capacity"):
+            capacity |= self.some(per_day=True)
+            if self.chance(0.4):
+                capacity["mva"] = capacity.pop("mw")
 
     def shock(self, units):
         shock = super().shock(units)
@@ -240,4 +309,5 @@ class EveryKeyDice(Dice):
         if self.chance(0.3):
             del shock["duration"]
             shock["end"] = f"{start_min + 200}min"
+        shock |= self.some(name=f"A <b>plant</b> at {self.random.random():.4f}")
         return shock | self.some(0.5 * ("every" in shock), times=2)

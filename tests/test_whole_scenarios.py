@@ -1,5 +1,7 @@
 """Random scenarios with every feature at once: faults hide where features meet."""
 
+import tomllib
+
 import numpy as np
 import numpy_financial as npf
 import pandas as pd
@@ -7,7 +9,10 @@ import pytest
 
 import cosim
 from cosim.scenario.inputs import Inputs
-from tests.every_key import any_scenario
+from cosim.scenario.rate_sheet import RateSheet
+from cosim.scenario.schema import Scenario
+from cosim.scenario.toml_file import table_in
+from tests.every_key import EveryKeyDice, any_scenario
 from tests.helpers import assert_sound
 from tests.random_scenarios import random_scenario
 
@@ -98,6 +103,14 @@ def assert_cash_flows_add_up(appraisal):
     )
 
 
+def assert_sweep_equals_single_runs(sweep, scenario):
+    assert (sweep.table["status"] == "ok").all()
+    last = sweep.table.iloc[-1]
+    values = {key: float(last[key]) for key in sweep.summary["keys"]}
+    alone = cosim.run(cosim.load_scenario(scenario, values | {"seed": int(last["seed"])}))
+    assert last["profit"] == pytest.approx(alone.summary["profit"], rel=1e-9)
+
+
 def check_any_scenario(seed, folder, *, draws):
     scenario = any_scenario(seed, folder)
     result = checked_run(scenario)
@@ -117,9 +130,50 @@ def check_any_scenario(seed, folder, *, draws):
         shown.append(cosim.study_shocks(scenario))
         for run in shown[-1].runs.values():
             assert_sound(run)
+    if scenario.sweep:
+        shown.append(cosim.sweep(scenario, workers=1))
+        assert_sweep_equals_single_runs(shown[-1], scenario)
+    if scenario.grid.tariff and seed % 10 == 7:
+        shown.append(cosim.compare(scenario, tariffs=["paper"], policies=[scenario.plant.policy]))
+        own_terms, _ = shown[-1].runs.values()
+        assert own_terms.summary["profit"] == result.summary["profit"]
     if draws:
         for each in shown:
             assert "<b>plant" not in cosim.write_report(each, folder / "page").read_text("utf-8")
+
+
+def keys_of(kind):
+    """Each key of a kind of table and of those inside it, with the kind that holds it."""
+    keys = set()
+    for key, field in kind.model_fields.items():
+        keys.add((kind.__name__, key))
+        if inner := table_in(field.annotation):
+            keys |= keys_of(inner)
+    return keys
+
+
+def keys_given(kind, given):
+    if isinstance(given, list):
+        for each in given:
+            yield from keys_given(kind, each)
+    elif isinstance(given, dict):
+        for key, value in given.items():
+            yield kind.__name__, key
+            if inner := table_in(kind.model_fields[key].annotation):
+                yield from keys_given(inner, value)
+    elif kind.__name__ == "Signal":
+        # A bare number stands for it.
+        yield "Signal", "value"
+
+
+def test_the_random_scenarios_use_every_key(tmp_path):
+    used = set()
+    for seed in range(250):
+        tables = EveryKeyDice(seed, tmp_path).everything()
+        used.update(keys_given(Scenario, tables))
+    for path in tmp_path.glob("*.toml"):
+        used.update(keys_given(RateSheet, tomllib.loads(path.read_text())))
+    assert (keys_of(Scenario) | keys_of(RateSheet)) - used == set()
 
 
 @pytest.mark.parametrize("seed", range(13))
