@@ -1,13 +1,27 @@
 """What new equipment adds to a plant that is already owned: the plant with it, less without."""
 
+from math import nan
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from cosim.errors import InputError
 from cosim.finance.assets import assets_of, events_without, without_hydrogen
 from cosim.finance.cash_flows import LINES, cash_flow_table, net_present_value
-from cosim.finance.measures import Project, Swing, payback_years, rate_of_return, swings
+from cosim.finance.lifetime import Lifetime
+from cosim.finance.measures import (
+    Project,
+    Swing,
+    hydrogen_cost_parts,
+    payback_years,
+    rate_of_return,
+    swings,
+    water_cost_parts,
+)
+from cosim.readers.files import Files
+from cosim.scenario.inputs import RENEWABLES
 from cosim.scenario.loading import load_scenario
+from cosim.scenario.reuse import reused
 from cosim.scenario.schema import Scenario
 
 # Each table of equipment, and the key of its size.
@@ -22,7 +36,7 @@ _SIZE_KEYS = {
     "plant.hydrogen_tank": "capacity_kg",
 }
 _WATER_MAKERS = {"plant.thermal", "plant.ro"}
-_RENEWABLES = {"plant.renewables.solar", "plant.renewables.wind"}
+_RENEWABLES = {"plant.renewables.solar", "plant.renewables.wind", RENEWABLES}
 _TANKS = {"plant.water_tank", "plant.hydrogen_tank"}
 # A unit keeps its size and is never available. So an order that needs it is missed and not
 # refused, and a capacity payment is earned only for the share that stands.
@@ -71,7 +85,39 @@ def equipment_of(scenario: Scenario) -> Equipment:
     bought = {asset.name for asset in assets_of(scenario) if asset.capital}
     built = [table for table, size in _SIZE_KEYS.items() if scenario.table_at(f"{table}.{size}")]
     new = [table for table in built if table.rpartition(".")[2] in bought]
+    if scenario.plant.renewables.has_available_mw:
+        built.append(RENEWABLES)
     return Equipment(new=new, owned=[table for table in built if table not in new])
+
+
+def buys_whole_plant(scenario: Scenario) -> bool:
+    """Return whether `[plant.costs]` has capital, which is taken to buy all that has no costs.
+
+    Parameters
+    ----------
+    scenario
+        Any scenario.
+    """
+    return bool(scenario.plant.costs and scenario.plant.costs.capital)
+
+
+def npv_as_it_stands(scenario: Scenario, policy: str, files: Files) -> float:
+    """Return the NPV without the new equipment; NaN if there is no such plant to judge it against.
+
+    Parameters
+    ----------
+    scenario, policy
+        As for `as_it_stands`.
+    files
+        A study's files. Runs that differ only in their new equipment share the answer.
+    """
+    if not equipment_of(scenario).is_addition or buys_whole_plant(scenario):
+        return nan
+    try:
+        standing = as_it_stands(scenario, policy)
+        return reused(files, "npv as it stands", standing, lambda: Lifetime(standing, files).npv())
+    except InputError:
+        return nan
 
 
 def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
@@ -88,9 +134,13 @@ def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
         The one that it runs under. What another would change is no gain of the equipment's.
     """
     new, owned = equipment_of(scenario)
-    if "plant.electrolyzer" in new:
-        scenario = without_hydrogen(scenario, policy)
     overrides: dict[str, Any] = {"plant.policy": policy}
+    if "plant.electrolyzer" in new:
+        if "plant.hydrogen_tank" in owned:
+            # It is of no use, but its fixed costs go on.
+            tank = scenario.table_at("plant.hydrogen_tank")
+            overrides["plant.hydrogen_tank"] = tank.model_dump(exclude_none=True)
+        scenario = without_hydrogen(scenario, policy)
     gone = [table for table in new if scenario.table_at(table)]
     for table in gone:
         overrides[f"{table}.costs"] = None
@@ -98,9 +148,36 @@ def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
     if _WATER_MAKERS.isdisjoint(owned):
         overrides |= _NO_WATER_OWED
         gone += ["water.", "plant.auxiliary_mw"]
-    if _RENEWABLES.isdisjoint(owned) and scenario.plant.renewables.available_mw.constant == 0:
+    if _RENEWABLES.isdisjoint(owned):
+        # Its noise belongs to the new sources, and would make power without them.
+        overrides[RENEWABLES] = 0
         gone.append("plant.renewables")
     return load_scenario(scenario, overrides | events_without(scenario, tuple(gone)))
+
+
+def added_cost_parts(
+    equipment: Equipment, whole: Project, water_plant: Project, standing: Project
+) -> dict[str, dict[str, float] | None]:
+    """Return what makes up the cost of each good that only new equipment makes; else None.
+
+    It leaves out what the site earns or pays anyway, such as the exports of an array that is owned.
+
+    Parameters
+    ----------
+    equipment
+        What is new, and what is owned.
+    whole, water_plant, standing
+        The plant; the same without hydrogen; and the same without its new equipment.
+    """
+    water = None
+    hydrogen = None
+    if _WATER_MAKERS.isdisjoint(equipment.owned):
+        water = water_cost_parts(water_plant, costs_anyway=standing.costs())
+    if "plant.electrolyzer" in equipment.new:
+        hydrogen = hydrogen_cost_parts(whole, water_plant)
+    if hydrogen and "plant.hydrogen_tank" in equipment.owned:
+        hydrogen.pop("hydrogen_tank", None)
+    return {"water_cost_parts": water, "hydrogen_cost_parts": hydrogen}
 
 
 def added_lines(whole: Project, standing: Project) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The figures that judge an investment: its rate of return, its payback and its levelised costs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -119,15 +119,21 @@ def payback_years(cash_flows: Floats) -> Figure:
     return Figure(float(year - cumulative[year] / cash_flows[year + 1]))
 
 
-def water_cost_parts(water_plant: Project) -> dict[str, float] | None:
+def water_cost_parts(
+    water_plant: Project, costs_anyway: Mapping[str, float] | None = None
+) -> dict[str, float] | None:
     """Return what makes up the levelised cost of a m³; None if no water is delivered.
 
     Parameters
     ----------
     water_plant
         The plant without its electrolyzer and hydrogen tank.
+    costs_anyway
+        The present value of what the site would pay without making water, to be left out.
     """
-    return _per_unit(water_plant.costs(), water_plant.discounted("water_m3"))
+    anyway = costs_anyway or {}
+    costs = {name: cost - anyway.get(name, 0.0) for name, cost in water_plant.costs().items()}
+    return _per_unit(costs, water_plant.discounted("water_m3"))
 
 
 def hydrogen_cost_parts(whole: Project, water_plant: Project) -> dict[str, float] | None:

@@ -34,6 +34,27 @@ EXPORT_PRICE = "grid.export_price"
 _NO_TIMES = np.empty(0, dtype=np.int64)
 
 
+def policy_of(scenario: Scenario, files: Files) -> str:
+    """Return the policy that a scenario runs under, which its tariff or an order may decide.
+
+    Parameters
+    ----------
+    scenario
+        Any scenario.
+    files
+        Reads its tariff.
+    """
+    if scenario.plant.policy:
+        return scenario.plant.policy
+    tariff_file = load_tariff(files, scenario.grid.tariff) if scenario.grid.tariff else None
+    return "lookahead" if _needs_plan(scenario, tariff_file) else scenario.plant.policy_name
+
+
+def _needs_plan(scenario: Scenario, tariff_file: TariffFile | None) -> bool:
+    has_order = any(scenario.buyer_terms(good).order for good in GOODS)
+    return has_order or bool(tariff_file and tariff_file.tariff.needs_plan)
+
+
 class Inputs:
     """The rows of a run, and every signal's value in each.
 
@@ -113,7 +134,7 @@ class Inputs:
             self.trucks = self._trucks()
         except InputError as error:
             raise InputError(f"{scenario.source}: {error}") from None
-        if self._needs_plan() and not scenario.plant.policy:
+        if not scenario.plant.policy and _needs_plan(scenario, self.tariff_file):
             self.scenario = scenario.with_policy("lookahead")
         self.spikes = self._spikes()
         self.readings = resolver.readings
@@ -222,10 +243,6 @@ class Inputs:
             tables[key] = signal
         return tables
 
-    def _needs_plan(self) -> bool:
-        has_order = any(self.scenario.buyer_terms(good).order for good in GOODS)
-        return has_order or bool(self.tariff_file and self.tariff_file.tariff.needs_plan)
-
     def _shocks_then_outages(self, episodes_by_shock: list[list[Episode]]) -> list[Episode]:
         episodes = []
         for occurrences in episodes_by_shock:
@@ -307,7 +324,8 @@ class Inputs:
         for shock, episodes in zip(scenario.shocks, episodes_by_shock, strict=True):
             warnings += shock_warnings(shock, episodes, baselines, self.window)
         warnings += plant_warnings(scenario)
-        warnings += limit_warnings(scenario, baselines)
+        shocked = {key: Series(self.edges_s, values) for key, values in self.signals.items()}
+        warnings += limit_warnings(scenario, baselines, shocked)
         warnings += contract_warnings(scenario)
         warnings += train_warnings(scenario, baselines)
         if self.tariff_file:

@@ -127,3 +127,10 @@ class Renewables(Table):
     solar: Solar | None = None
     """A PV array."""
     wind: Wind | None = None
+
+    @property
+    def has_available_mw(self) -> bool:
+        """Whether `available_mw` brings power of its own, and not just noise for the others."""
+        signal = self.available_mw
+        has_values = signal.file or signal.value or any(signal.daily or ())
+        return bool((has_values and signal.scale) or signal.add > 0)

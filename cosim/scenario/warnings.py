@@ -13,7 +13,7 @@ from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Measure
 from cosim.scenario.tariff_file import TariffFile
 from cosim.tariffs.warnings import timing_warnings
-from cosim.timebase import DAY_S, HOUR_S, Series, Window, clock_text, merged, wall_seconds
+from cosim.timebase import DAY_S, HOUR_S, Series, Window, clock_text, wall_seconds
 
 
 class _UsualPrices(NamedTuple):
@@ -83,8 +83,10 @@ def plant_warnings(scenario: Scenario) -> Iterator[str]:
         )
 
 
-def limit_warnings(scenario: Scenario, baselines: Mapping[str, Series]) -> Iterator[str]:
-    """Warn of minimum deliveries that cannot be met, even without a shock.
+def limit_warnings(
+    scenario: Scenario, baselines: Mapping[str, Series], shocked: Mapping[str, Series]
+) -> Iterator[str]:
+    """Warn of minimum deliveries that the buyer would not take, or that the plant can never make.
 
     Parameters
     ----------
@@ -92,14 +94,18 @@ def limit_warnings(scenario: Scenario, baselines: Mapping[str, Series]) -> Itera
         Gives the plant's capacity and the site's clock.
     baselines
         Each signal before any episode, by its dotted key.
+    shocked
+        The same after them.
     """
     for good in GOODS:
         if not scenario.buyer(good):
             continue
         minimum = baselines[good.minimum_key]
         maximum = baselines[good.maximum_key]
-        starts_s = merged(minimum.edges_s, maximum.edges_s)[:-1]
-        crossed_s = starts_s[minimum.at(starts_s) > maximum.at(starts_s)]
+        starts_s = shocked[good.minimum_key].edges_s[:-1]
+        # A shock that lowers the maximum means to cut deliveries, and needs no warning.
+        most = np.maximum(maximum.at(starts_s), shocked[good.maximum_key].values)
+        crossed_s = starts_s[shocked[good.minimum_key].values > most]
         if len(crossed_s):
             when = clock_text(crossed_s[0], scenario.time.window.zone)
             yield (

@@ -4,7 +4,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from cosim.errors import InputError
-from cosim.finance.additions import added_figures, added_lines, as_it_stands, equipment_of
+from cosim.finance.additions import (
+    added_cost_parts,
+    added_figures,
+    added_lines,
+    as_it_stands,
+    buys_whole_plant,
+    equipment_of,
+)
 from cosim.finance.assets import without_hydrogen
 from cosim.finance.cash_flows import cash_flow_table
 from cosim.finance.lifetime import HOURS_PER_YEAR, Lifetime
@@ -139,7 +146,9 @@ def appraise(scenario: Source, *, progress: Progress | None = None) -> Appraisal
     added = None
     standing, ownership_warnings = _standing_plant(scenario, policy, files, known_warnings)
     if standing:
-        added = equipment_of(scenario)._asdict() | added_figures(whole, standing)
+        equipment = equipment_of(scenario)
+        added = equipment._asdict() | added_figures(whole, standing)
+        added |= added_cost_parts(equipment, whole, water_plant, standing)
         table["added_cash_flow"] = added_lines(whole, standing)["cash_flow"]
     stages.advance()
 
@@ -183,12 +192,27 @@ def unit_costs(appraisal: Appraisal) -> list[UnitCost]:
     run = appraisal.runs[FIRST_YEAR].summary
     found = []
     for good, digits in (WATER, 3), (HYDROGEN, 2):
-        cost = appraisal.summary[f"{good.name}_cost_per_{good.unit}"]
+        parts = deciding_cost_parts(appraisal, good.name)
         delivered = run[f"{good.name}_{good.unit}"]
         price = run[f"{good.name}_revenue"] / delivered if delivered else None
-        if cost is not None:
-            found.append(UnitCost(good.name, good.symbol, cost, price, digits))
+        if parts is not None:
+            found.append(UnitCost(good.name, good.symbol, sum(parts.values()), price, digits))
     return found
+
+
+def deciding_cost_parts(appraisal: Appraisal, good_name: str) -> dict[str, float] | None:
+    """Return what makes up the price at which making a good just pays; None if none is delivered.
+
+    Parameters
+    ----------
+    appraisal
+        From `appraise` or `size`.
+    good_name
+        ``water`` or ``hydrogen``.
+    """
+    key = f"{good_name}_cost_parts"
+    parts: dict[str, float] | None = appraisal.deciding_figures.get(key) or appraisal.summary[key]
+    return parts
 
 
 def cost_notes(appraisal: Appraisal) -> list[str]:
@@ -262,7 +286,7 @@ def _standing_plant(
     if not equipment.is_addition:
         return None, []
     owned = ", ".join(equipment.owned)
-    if scenario.plant.costs and scenario.plant.costs.capital:
+    if buys_whole_plant(scenario):
         return None, [
             f"The capital in [plant.costs] is taken to buy {owned}, so NPV counts what that earns. "
             "If it is already owned, move that capital to the costs of the new equipment."

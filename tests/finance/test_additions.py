@@ -161,3 +161,44 @@ def test_an_appraisal_that_was_saved_without_the_difference_still_draws(tmp_path
     page = appraisal_page(cosim.load_result(saved.parent))
     assert page.answer[0].startswith("The plant as a whole pays")
     assert "do not show whether the new equipment pays" in page.cautions[0]
+
+
+@pytest.mark.parametrize(
+    "renewables", [{"available_mw": 2}, {"solar": {"capacity_mw": 8, "capacity_factor": 0.25}}]
+)
+def test_a_new_plant_gets_no_credit_for_power_that_is_owned(renewables):
+    changes = {"plant__renewables": renewables, "grid__export_price": 80}
+    appraisal = cosim.appraise(owned_ro(plant__ro__costs={"capital": 2e6}, **changes))
+    # Each m³ takes away 0.32 of exports.
+    assert appraisal.summary["added"]["npv"] == pytest.approx(876_000 * 0.58 * ANNUITY - 2e6)
+    break_even = 0.32 + 2e6 / ANNUITY / 876_000
+    assert (
+        appraisal_page(appraisal).findings[1].startswith(f"Water breaks even at {break_even:.3f}")
+    )
+
+
+def test_an_owned_hydrogen_tank_is_no_cost_of_a_new_electrolyzer():
+    electrolyzer = {"max_mw": 1, "kwh_per_kg": 50, "water_m3_per_kg": 0, "costs": {"capital": 5e5}}
+    tank = {"capacity_kg": 10, "costs": {"fixed_per_year": 50_000}}
+    changes = {"plant__electrolyzer": electrolyzer, "hydrogen": {"price": 6}}
+    appraisal = cosim.appraise(owned_ro(plant__hydrogen_tank=tank, **changes))
+    # It earns 1 on each of 175,200 kg a year.
+    assert appraisal.summary["added"]["npv"] == pytest.approx(175_200 * ANNUITY - 5e5)
+    break_even = 5 + 5e5 / ANNUITY / 175_200
+    assert f"Hydrogen breaks even at {break_even:.2f}" in appraisal_page(appraisal).findings[2]
+
+
+def test_a_new_arrays_noise_makes_no_power_without_it():
+    noisy = {"solar": SOLAR, "available_mw": {"value": 0, "noise": {"std": 0.04}}}
+    added = cosim.appraise(owned_ro(plant__renewables=noisy)).summary["added"]
+    assert added["npv_without"] == pytest.approx(438_000 * ANNUITY)
+
+
+@pytest.mark.parametrize("penalty", [None, 3])
+def test_sizing_says_where_a_penalty_favours_building(penalty):
+    electrolyzer = {"max_mw": 1, "kwh_per_kg": 50, "costs": {"capital_per_mw": 1e6}}
+    hydrogen = {"price": 6, "min_kg_per_h": 10, "shortfall_penalty": penalty}
+    scenario = owned_ro(plant__electrolyzer=electrolyzer, hydrogen=hydrogen)
+    sizing = cosim.size(scenario, {"plant.electrolyzer.max_mw": "0:2"}, workers=1)
+    assert sizing.summary["best"]["plant.electrolyzer.max_mw"] == (0.5 if penalty else 0)
+    assert any("favours building" in text for text in sizing.summary["warnings"]) == bool(penalty)

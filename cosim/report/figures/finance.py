@@ -21,10 +21,9 @@ _MILLION = 1e6
 _ROW_IN = 0.32
 _MARGIN_IN = 1.0
 _MOST_SWINGS = 8
-# The dispatch is held, so it is a price that moves, and never a volume.
+# The dispatch is held, so it is a price that moves, and never a volume. A revenue keeps its own
+# name, since it holds a contract's payments too.
 SWING_LABELS = FINANCE_LABELS | {
-    "water_revenue": "Price of water",
-    "hydrogen_revenue": "Price of hydrogen",
     "electricity_cost": "Price of electricity",
     "fuel_cost": "Price of fuel",
 }

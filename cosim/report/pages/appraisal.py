@@ -18,7 +18,13 @@ from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.studies import SIGNS_NOTE
 from cosim.report.words import amount, brief, counted, isolated, joined, percent, quoted
 from cosim.results.totals import LEAST_SHORTFALL
-from cosim.studies.appraisal import FIRST_YEAR, Appraisal, cost_notes, unit_costs
+from cosim.studies.appraisal import (
+    FIRST_YEAR,
+    Appraisal,
+    cost_notes,
+    deciding_cost_parts,
+    unit_costs,
+)
 from cosim.studies.sizing import Sizing
 
 # The warning that what is owned could not be told apart, which qualifies the verdict itself.
@@ -39,7 +45,7 @@ def appraisal_page(appraisal: Appraisal) -> Page:
         {
             "Around the best sizes": _size_section(appraisal),
             "Cash flow": _cash_section(appraisal),
-            "Break-even prices (levelised costs)": _cost_section(summary),
+            "Break-even prices (levelised costs)": _cost_section(appraisal),
             "What moves the result": _swing_section(appraisal),
             "Inputs": inputs_section(appraisal.runs),
         }
@@ -88,7 +94,8 @@ def _tiles(appraisal: Appraisal) -> Iterator[Tile]:
 
 
 def _equipment(tables: list[str]) -> str:
-    costs = [FINANCE_LABELS[table.rpartition(".")[2]] for table in tables]
+    labels = FINANCE_LABELS | {"available_mw": "the renewable power"}
+    costs = [labels[table.rpartition(".")[2]] for table in tables]
     return joined([cost.removeprefix("Cost of ") for cost in costs])
 
 
@@ -172,7 +179,9 @@ def _break_even(appraisal: Appraisal) -> Iterator[str]:
         )
         if good.price is not None:
             text += f", and sells for {number(good.price, good.digits)} on average"
-        if added and (good.name == "water" or "plant.electrolyzer" in added["owned"]):
+        if added and good.name == "water" and added.get("water_cost_parts"):
+            text += ". That counts any power sales that are given up"
+        elif added and (good.name == "water" or "plant.electrolyzer" in added["owned"]):
             text += ". That counts no capital for what is already owned"
         yield f"{text}."
 
@@ -236,16 +245,19 @@ def _cash_rows(sums: dict[Any, float], present_values: dict[Any, float]) -> list
     ]
 
 
-def _cost_section(summary: dict[str, Any]) -> Iterator[Block]:
-    currency = summary["currency"]
-    if parts := summary["water_cost_parts"]:
+def _cost_section(appraisal: Appraisal) -> Iterator[Block]:
+    currency = appraisal.summary["currency"]
+    if parts := deciding_cost_parts(appraisal, "water"):
+        what = "the plant without hydrogen"
+        if parts is not appraisal.summary["water_cost_parts"]:
+            what = "making water on this site"
         yield Picture(
             "water-cost",
             cost_parts(parts, f"{currency}/m³", colours.WATER),
             title="Water",
-            caption="The price at which the plant without hydrogen just pays, before tax.",
+            caption=f"The price at which {what} just pays, before tax.",
         )
-    if parts := summary["hydrogen_cost_parts"]:
+    if parts := deciding_cost_parts(appraisal, "hydrogen"):
         yield Picture(
             "hydrogen-cost",
             cost_parts(parts, f"{currency}/kg", colours.HYDROGEN),
@@ -259,5 +271,5 @@ def _cost_section(summary: dict[str, Any]) -> Iterator[Block]:
 
 def _swing_section(appraisal: Appraisal) -> Iterator[Block]:
     if appraisal.deciding_figures["sensitivities"]:
-        caption = "Prices move, and volumes do not. A plant that adapted would lose a little less."
+        caption = "Prices move, and volumes do not: the plant does not adapt."
         yield Picture("npv-swings", figures.npv_swings(appraisal), caption=caption)

@@ -42,7 +42,7 @@ def plant_in_words(scenario: Scenario) -> str:
         extras.append("solar")
     if renewables.wind and renewables.wind.capacity_mw:
         extras.append("wind")
-    if not extras and _has_other_renewables(plant):
+    if not extras and renewables.has_available_mw:
         extras.append("renewables")
     if electrolyzer.max_mw and (thermal.max_mw or ro.max_mw):
         extras.append("hydrogen")
@@ -130,7 +130,7 @@ def _source_sizes(plant: Plant) -> Iterator[str]:
     if renewables.wind and renewables.wind.capacity_mw:
         sizes.append(f"Wind {_size(renewables.wind.capacity_mw)} MW")
     yield from sizes
-    if not _has_other_renewables(plant):
+    if not renewables.has_available_mw:
         return
     name = "Further renewables" if sizes else "Renewables"
     signal = renewables.available_mw
@@ -140,12 +140,6 @@ def _source_sizes(plant: Plant) -> Iterator[str]:
         values = signal.daily or [signal.value or 0.0]
         most_mw = max(value * signal.scale + signal.add for value in values)
         yield f"{name} up to {_size(most_mw)} MW"
-
-
-def _has_other_renewables(plant: Plant) -> bool:
-    signal = plant.renewables.available_mw
-    has_values = signal.file or signal.value or any(signal.daily or ())
-    return bool((has_values and signal.scale) or signal.add > 0)
 
 
 def _store_sizes(plant: Plant) -> Iterator[str]:
