@@ -72,6 +72,8 @@ def _single_cells(study: "Sweep", point: Point, digits: int) -> dict[str, str]:
     cells["Mean profit"] = number(point["profit_mean"], digits)
     if "npv_mean" in point:
         cells["NPV"] = number(point["npv_mean"])
+    if "added_npv_mean" in point:
+        cells["  added by the new equipment"] = number(point["added_npv_mean"])
     if risk.runs > 1:
         cells["Mean of the worst 5%"] = number(point["profit_expected_shortfall"], digits)
         cells["5th percentile"] = number(point["profit_p5"], digits)
@@ -92,6 +94,8 @@ def _columns(study: "Sweep", points: list[Point], digits: int) -> dict[str, list
     columns = {"Mean profit" if has_spread else "Profit": money("profit_mean")}
     if "npv_mean" in study.points:
         columns["NPV"] = money("npv_mean")
+        if "added_npv_mean" in study.points:
+            columns["NPV added"] = money("added_npv_mean", signed=True)
     else:
         columns["Change from the first"] = money("profit_change", signed=True)
         if has_spread:

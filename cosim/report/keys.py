@@ -5,26 +5,53 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cosim.report.words import capitalized, isolated
+from cosim.scenario.units import TRADE_KEYS, in_trade_units
 
 # What a key's ending says of its unit; ¤ is the currency. Longer endings come first.
 _UNITS = {
     "_m3_per_day": "m³ a day",
     "_m3_per_h": "m³/h",
     "_kg_per_h": "kg/h",
-    "_per_mwh": "per MWh",
-    "_per_mw": "per MW",
-    "_per_m3": "per m³",
-    "_per_kg": "per kg",
+    "_mw_per_h": "MW an hour",
     "_mwh": "MWh",
     "_mw": "MW",
     "_m3": "m³",
     "_kg": "kg",
+    "_m": "m",
+}
+# The words and the unit of a key's last part, where its ending alone would mislead.
+_LAST_PARTS = {
+    "capital": ("capital cost", "¤"),
+    "capital_per_m3_per_h": ("capital cost", "¤ per m³/h"),
+    "capital_per_m3_per_day": ("capital cost", "¤ per m³ a day"),
+    "capital_per_mw": ("capital cost", "¤/MW"),
+    "capital_per_mwh": ("capital cost", "¤/MWh"),
+    "capital_per_m3": ("capital cost", "¤/m³"),
+    "capital_per_kg": ("capital cost", "¤/kg"),
+    "fixed_per_year": ("fixed cost", "¤ a year"),
+    "running_cost_per_m3": ("running cost", "¤/m³"),
+    "running_cost_per_kg": ("running cost", "¤/kg"),
+    "start_cost": ("start cost", "¤"),
+    "wear_cost": ("wear cost", "¤/MWh"),
+    "capacity_payment_per_month": ("capacity payment", "¤ a month"),
+    "count": ("number of trains", ""),
+    "life_years": ("life", "years"),
+    "kwh_per_m3": ("power use", "kWh/m³"),
+    "kwh_per_kg": ("power use", "kWh/kg"),
+    "m3_per_mwh": ("water yield", "m³/MWh"),
+    "m3_per_mmbtu": ("water yield from fuel", "m³/MMBtu"),
+    "kg_per_mwh": ("yield", "kg/MWh"),
+    "water_m3_per_kg": ("water use", "m³/kg"),
+    "grid_kg_per_mwh": ("in grid power", "kg/MWh"),
+    "fuel_kg_per_mmbtu": ("in fuel", "kg/MMBtu"),
 }
 _WHOLE_KEY_UNITS = {
     "grid.import_price": "¤/MWh",
     "grid.export_price": "¤/MWh",
     "water.price": "¤/m³",
     "hydrogen.price": "¤/kg",
+    "water.shortfall_penalty": "¤/m³",
+    "hydrogen.shortfall_penalty": "¤/kg",
     "plant.thermal.fuel_price_factor": "times the usual",
 }
 _WHOLE_KEYS = {
@@ -50,13 +77,13 @@ _PARTS = {
     "plant": "",
     "renewables": "",
     "finance": "",
+    "costs": "",
+    "commitment": "",
     "ro": "RO",
     "thermal": "thermal unit",
     "min": "minimum",
     "max": "maximum",
     "std": "size",
-    "kwh": "kWh",
-    "m3": "m³",
 }
 # What a signal's keys are where it is written as a plain number.
 _PLAIN_SIGNAL = {"scale": 1.0, "add": 0.0}
@@ -99,6 +126,10 @@ def key_name(key: str, currency: str = "") -> KeyName:
         name = key_name(signal, currency)
         return KeyName(f"{name.words} increase", name.unit)
     key = key.removesuffix(".value")
+    table, _, last_part = key.rpartition(".")
+    if last_part in _LAST_PARTS:
+        words, unit = _LAST_PARTS[last_part]
+        return KeyName(f"{_in_words(table) or 'site'} {words}", unit.replace("¤", currency))
     unit = _WHOLE_KEY_UNITS.get(key, "").replace("¤", currency)
     for ending, ending_unit in _UNITS.items():
         if key.endswith(ending):
@@ -107,8 +138,12 @@ def key_name(key: str, currency: str = "") -> KeyName:
             break
     if key in _WHOLE_KEYS:
         return KeyName(_WHOLE_KEYS[key], unit)
+    return KeyName(_in_words(key) or key, unit)
+
+
+def _in_words(key: str) -> str:
     parts = [_PARTS.get(part, part) for part in key.replace("_", ".").split(".")]
-    return KeyName(isolated(" ".join(filter(None, parts)) or key), unit)
+    return isolated(" ".join(filter(None, parts)))
 
 
 def value_at(tables: dict[str, Any], key: str) -> Any:
@@ -121,6 +156,11 @@ def value_at(tables: dict[str, Any], key: str) -> Any:
     key
         An entry of a list is picked by its name, or by its number from 1.
     """
+    table, _, last_part = key.rpartition(".")
+    if last_part in TRADE_KEYS:
+        own_key, _ = TRADE_KEYS[last_part]
+        own_value = value_at(tables, f"{table}.{own_key}")
+        return None if own_value is None else in_trade_units(last_part, own_value)
     found: Any = tables
     for part in key.split("."):
         if isinstance(found, list):

@@ -32,10 +32,10 @@ MAJORITY = 0.5
 STANDINGS = {
     "below": "has not passed that point",
     "above": "is past that point",
-    "between": "is too near that point to call",
+    "between": "lies between those values, so finer steps would tell",
     "outside": "is outside the range tried",
 }
-SPARE_POWER = "Spare power moves"
+SPARE_POWER = "Water or hydrogen first"
 
 
 class _Question(NamedTuple):
@@ -145,9 +145,12 @@ def _questions(sweep: Sweep) -> Iterator[_Question]:
         yield _Question(f"{good.name.capitalize()} shortage", answers)
 
     if "npv_mean" in points:
-        answers = _signs(
-            sweep, "npv", "the investment starts to pay", "the investment stops paying"
-        )
+        column = "npv"
+        what = "the investment"
+        if "added_npv_mean" in points:
+            column = "added_npv"
+            what = "the new equipment"
+        answers = _signs(sweep, column, f"{what} starts to pay", f"{what} stops paying")
         yield _Question("Investment breaks even", answers)
     even = f"the plant breaks even{' on average' if has_replicas else ''}"
     gain = f"{even}: a loss turns into a profit"
@@ -157,9 +160,13 @@ def _questions(sweep: Sweep) -> Iterator[_Question]:
     share = points["hydrogen_priority_share"]
     hydrogen = "priority for spare power moves from water to hydrogen"
     water = "priority for spare power moves from hydrogen to water"
-    yield _Question(SPARE_POWER, _either(share > MAJORITY, hydrogen, share <= MAJORITY, water))
+    # A priority moves no power unless the product that has it is made.
+    hydrogen_first = (share > MAJORITY) & (by_point(runs["hydrogen_kg"]) >= SMALLEST_SHOWN)
+    water_first = (share <= MAJORITY) & (by_point(runs["water_m3"]) >= SMALLEST_SHOWN)
+    yield _Question(SPARE_POWER, _either(hydrogen_first, hydrogen, water_first, water))
 
     for column, topic, trade in (
+        ("water_m3", "Water sales", "selling water"),
         ("hydrogen_kg", "Hydrogen sales", "selling hydrogen"),
         ("import_mwh", "Buying power", "buying grid power"),
     ):

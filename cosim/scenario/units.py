@@ -24,15 +24,30 @@ from cosim.scenario.signal import Availability, Ratio, default, is_number
 _HOURS_PER_DAY = 24
 _KWH_PER_MWH = 1000
 # Each of the trade's own keys, with the key that it stands for and the way to that one's value.
-_TRADE_KEYS: dict[str, tuple[str, Callable[[float], float]]] = {
+TRADE_KEYS: dict[str, tuple[str, Callable[[float], float]]] = {
     "min_m3_per_day": ("min_m3_per_h", lambda per_day: per_day / _HOURS_PER_DAY),
     "max_m3_per_day": ("max_m3_per_h", lambda per_day: per_day / _HOURS_PER_DAY),
     "kwh_per_m3": ("m3_per_mwh", lambda kwh: _KWH_PER_MWH / kwh),
     "kwh_per_kg": ("kg_per_mwh", lambda kwh: _KWH_PER_MWH / kwh),
 }
 # The keys that say the same thing in another unit.
-OTHER_SPELLINGS = {key: own for key, (own, _) in _TRADE_KEYS.items()}
+OTHER_SPELLINGS = {key: own for key, (own, _) in TRADE_KEYS.items()}
 OTHER_SPELLINGS |= {own: key for key, own in OTHER_SPELLINGS.items()}
+
+
+def in_trade_units(key: str, own_value: float) -> float:
+    """Return the value of one of the trade's keys, from that of the key that it stands for.
+
+    Parameters
+    ----------
+    key
+        Such as ``kwh_per_m3``.
+    own_value
+        Such as that of ``m3_per_mwh``.
+    """
+    exact = own_value * _HOURS_PER_DAY if key.endswith("_per_day") else _KWH_PER_MWH / own_value
+    # The way there and back leaves an error in the last digits.
+    return float(f"{exact:.12g}")
 
 
 class Commitment(Table):
@@ -98,7 +113,7 @@ class Unit(Table):
         if not isinstance(given, dict):
             return given
         data = dict(given)
-        for key, (own_key, converted) in _TRADE_KEYS.items():
+        for key, (own_key, converted) in TRADE_KEYS.items():
             if key not in data or key not in cls.model_fields:
                 continue
             if own_key in data:

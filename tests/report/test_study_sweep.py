@@ -11,6 +11,8 @@ from cosim.cli import show_sweep
 from cosim.report.keys import key_name, value_at
 from cosim.report.pages.sweep import sweep_page
 from cosim.report.switches import clear_sign, switches
+from cosim.scenario.costs import BatteryCosts, DesalinationCosts, ElectrolyzerCosts
+from tests.helpers import write
 from tests.report.reading import shown, table_of, tiles_of
 from tests.report.study_plants import plant, said
 
@@ -41,7 +43,7 @@ def test_the_numbers_are_the_points(report):
     ("own", "standing"),
     [
         (70, "has not passed that point"),
-        (95, "is too near that point to call"),
+        (95, "lies between those values, so finer steps would tell"),
         (110, "is past that point"),
         (40, "is outside the range tried"),
     ],
@@ -119,7 +121,7 @@ def test_risk_is_told_as_lenders_do(tmp_path, capsys, length, noun):
     twentieths = quantiles(profits, n=20, method="inclusive")
     tiles = {tile.label: tile.value for tile in page.tiles}
     assert tiles[f"Bad {noun}: 5th percentile"] == shown(twentieths[0])
-    assert tiles[f"Nine {noun}s of ten earn more (P90)"] == shown(twentieths[1])
+    assert tiles[f"Nine {noun}s of ten earn at least (P90)"] == shown(twentieths[1])
     assert f"made a loss in {losses} of 10 simulated {noun}s" in page.answer[-1]
     assert "What was random: swings in grid power price." in page.findings
     assert ("2 days, so these are not yearly figures" in page.findings[0]) == (noun != "year")
@@ -164,3 +166,83 @@ def test_keys_have_words_and_own_values():
     scenario = {"water": {"price": 2.0}, "shocks": [{"name": "a", "scale": 3}]}
     keys = ["water.price.scale", "water.price.value", "shocks.a.scale", "shocks.1.scale", "a.b"]
     assert [value_at(scenario, key) for key in keys] == [1, 2, 3, 3, None]
+
+
+def test_new_equipment_is_judged_by_what_it_adds(tmp_path):
+    # In two years, undiscounted, each MW of it saves 2 × 8,760 × 0.25 MWh at 40: 175,200.
+    solar = {"capacity_mw": 1, "capacity_factor": 0.25, "costs": {"capital_per_mw": 200_000}}
+    terms = {"finance": {"years": 2, "discount_rate": 0}, "plant.renewables.solar": solar}
+    vary = {"plant.renewables.solar.costs.capital_per_mw": [150_000, 200_000]}
+    sweep = swept(tmp_path, plant(**terms), vary)
+    assert sweep.points["added_npv_mean"].tolist() == pytest.approx([25_200, -24_800])
+    assert sweep_page(sweep).answer == [
+        "As solar capital cost rises from 150,000 to 200,000 USD/MW, the new equipment stops "
+        "paying. This plant, at 200,000 USD/MW, is past that point.",
+        "The new equipment by itself changes the net present value by −24,800 to +25,200 USD.",
+    ]
+
+
+def test_the_plant_stands_at_the_policy_that_its_order_calls_for(tmp_path):
+    order = {"water.order": {"min_m3": 1000}, "plant.lookahead.forecast": {"error": 0.2}}
+    sweep = swept(tmp_path, plant(**order), {"plant.policy": ["threshold", "lookahead"]})
+    assert "As it stands, at policy “lookahead”" in said(sweep_page(sweep))
+    assert cosim.run(tmp_path / "scenario.toml").summary["policy"] == "lookahead"
+    risk = cosim.sweep(plant(**order), replicas=2, workers=1)
+    assert [source["kind"] for source in risk.summary["random"]] == ["forecast"]
+
+
+def test_a_rare_outage_makes_no_usual_run_a_bad_one(tmp_path):
+    outage = {"target": "grid", "mean_time_to_failure": "40d", "mean_time_to_repair": "3h"}
+    sweep = swept(tmp_path, plant(outages=[outage]), replicas=100)
+    profits = sweep.table["profit"]
+    assert 0 < (profits < 1440).sum() < 5
+    assert (
+        sweep_page(sweep)
+        .answer[0]
+        .endswith(
+            "It falls below 1,440 USD in no more than one period in twenty, at worst to "
+            f"{shown(profits.min())} USD."
+        )
+    )
+
+
+def test_a_priority_that_moves_no_power_is_no_turning_point(tmp_path):
+    idle = {"plant.electrolyzer": {"max_mw": 1, "kwh_per_kg": 50}, "hydrogen.price": 1}
+    sweep = swept(tmp_path, plant(**idle), {"water.price": [0.1, 1]})
+    assert sweep.points["hydrogen_priority_share"].tolist() == [1, 0]
+    assert [switch.change for switch in switches(sweep)] == [
+        "the plant starts selling water",
+        "the plant starts buying grid power",
+    ]
+
+
+def test_a_case_that_failed_is_not_among_every_case(tmp_path):
+    code = "import cosim\nclass Picky(cosim.BuyerAgent):\n    def quote(self, interval):\n"
+    code += "        quote = super().quote(interval)\n        assert quote.price > 0.2\n"
+    agent = write(tmp_path, "picky.py", code + "        return quote")
+    owed = {"water.agent": f"{agent}:Picky", "water.min_m3_per_h": 150}
+    page = sweep_page(swept(tmp_path / "out", plant(**owed), {"water.price": [0.1, 0.8, 1]}))
+    assert page.answer[0] == "Water runs short in every case that finished, by 1,200 m³."
+    assert page.answer[1].endswith("every case that finished makes a profit.")
+    assert page.answer[2].endswith("(where water runs short).")
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "words"),
+    [
+        ("plant.ro.kwh_per_m3", [3, 10], "RO power use 10 kWh/m³"),
+        ("plant.ro.max_m3_per_day", [1000, 2400], "RO capacity 2,400 m³ a day"),
+    ],
+)
+def test_the_plant_is_placed_in_the_trades_own_units(tmp_path, key, values, words):
+    page = sweep_page(swept(tmp_path, plant(), {key: values}))
+    assert f"As it stands, at {words}, this plant's profit is 1,440 USD." in said(page)
+
+
+def test_a_price_tag_is_never_named_as_a_size():
+    for key in (
+        ElectrolyzerCosts.model_fields | BatteryCosts.model_fields | DesalinationCosts.model_fields
+    ):
+        if key.startswith("capital"):
+            name = key_name(f"plant.ro.costs.{key}", "EUR")
+            assert (name.words, name.unit[:3]) == ("RO capital cost", "EUR")

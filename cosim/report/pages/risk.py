@@ -63,10 +63,7 @@ class RiskAtPoint:
         if not self.has_spread:
             yield f"Every finished {self._noun} has the same profit, {mean}."
             return
-        yield (
-            f"Profit averages {mean}. In a bad {self._noun}, one in twenty, it is "
-            f"{self._money(self._point['profit_p5'])} or less."
-        )
+        yield f"Profit averages {mean}. {self._bad_run()}"
         if risk.losses:
             yield f"The plant made a loss in {self._of_all(risk.losses)}."
         else:
@@ -107,8 +104,13 @@ class RiskAtPoint:
             yield Tile(label, percent(shortage.chance.value), is_bad=True)
         yield self._profit_tile("Mean profit", self._point["profit_mean"])
         if self.has_spread:
-            yield self._profit_tile(f"Nine {self._noun}s of ten earn more (P90)", self._risk.p90)
-            yield self._profit_tile(f"Bad {self._noun}: 5th percentile", self._point["profit_p5"])
+            yield self._profit_tile(
+                f"Nine {self._noun}s of ten earn at least (P90)", self._risk.p90
+            )
+            label = "5th percentile"
+            if self._has_bad_fifth:
+                label = f"Bad {self._noun}: {label}"
+            yield self._profit_tile(label, self._point["profit_p5"])
             of_all = f"of {counted(self._risk.runs, self._noun)}"
             losses = self._risk.losses
             yield Tile("Made a loss", number(losses), of_all, is_bad=losses > 0)
@@ -121,12 +123,29 @@ class RiskAtPoint:
         profits = {
             f"Worst {noun} simulated": self._risk.lowest_profit,
             f"Mean of the worst 5% of {noun}s": self._point["profit_expected_shortfall"],
-            f"Median: half of the {noun}s earn more": self._point["profit_p50"],
-            f"Good {noun}: one in twenty earns more": self._point["profit_p95"],
+            f"Median: half of the {noun}s earn at least": self._point["profit_p50"],
+            f"Good {noun}: one in twenty earns at least": self._point["profit_p95"],
             f"Best {noun} simulated": self._risk.highest_profit,
         }
         rows = [[label, number(profit, self._digits)] for label, profit in profits.items()]
         return Table(f"Profit from worst to best, {self._currency}", header=[], rows=rows)
+
+    @property
+    def _has_bad_fifth(self) -> bool:
+        """Where trouble is rare, the 5th percentile is a usual run, and no bad one."""
+        return bool(self._point["profit_p50"] - self._point["profit_p5"] >= SMALLEST_SHOWN)
+
+    def _bad_run(self) -> str:
+        fifth = self._point["profit_p5"]
+        if self._has_bad_fifth:
+            return f"In a bad {self._noun}, one in twenty, it is {self._money(fifth)} or less."
+        lowest = self._risk.lowest_profit
+        if fifth - lowest < SMALLEST_SHOWN:
+            return f"No {self._noun} earned less than {self._money(lowest)}."
+        return (
+            f"It falls below {self._money(fifth)} in no more than one {self._noun} in twenty, at "
+            f"worst to {self._money(lowest)}."
+        )
 
     def _profit_tile(self, label: str, profit: float) -> Tile:
         return Tile(label, number(profit, self._digits), self._currency, is_bad=profit < 0)

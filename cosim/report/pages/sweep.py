@@ -172,9 +172,11 @@ def _further_switches(sweep: Sweep, found: list[Switch]) -> Iterator[Table]:
 
 
 def _npv_tiles(sweep: Sweep) -> Iterator[Tile]:
+    is_added = "added_npv_mean" in sweep.points
     if "npv_mean" in sweep.points:
-        npv = sweep.points["npv_mean"].iloc[0]
-        yield Tile("Mean net present value", number(npv), sweep.summary["currency"], is_bad=npv < 0)
+        npv = sweep.points["added_npv_mean" if is_added else "npv_mean"].iloc[0]
+        label = "Mean net present value" + (" added" if is_added else "")
+        yield Tile(label, number(npv), sweep.summary["currency"], is_bad=npv < 0)
 
 
 def _money_interval(low: float, high: float, digits: int, *, signed: bool = False) -> str:
@@ -221,17 +223,17 @@ def _npv_section(sweep: Sweep) -> Iterator[Block]:
     if not keys or "npv_mean" not in sweep.points:
         return
     ranked = sweep.points.sort_values("npv_mean", ascending=False, kind="stable")
+    headings = {"npv_mean": "Net present value"}
+    if "added_npv_mean" in ranked:
+        headings = {"npv_mean": "Whole plant", "added_npv_mean": "Added by the new equipment"}
+    headings["profit_mean"] = "Profit of the run"
     rows = [
-        [
-            capitalized(point_text(sweep, point, keys)),
-            number(point["npv_mean"]),
-            number(point["profit_mean"]),
-        ]
+        [capitalized(point_text(sweep, point, keys)), *(number(point[name]) for name in headings)]
         for _, point in ranked.head(MOST_ROWS).iterrows()
     ]
     yield Table(
         title=f"Cases, the highest net present value first, {sweep.summary['currency']}",
-        header=["Case", "Net present value", "Profit of the run"],
+        header=["Case", *headings.values()],
         rows=rows,
         note=truncation_note(len(ranked), "points.csv"),
         is_folded=len(rows) > _MOST_ROWS_UNFOLDED,
@@ -301,8 +303,8 @@ def _spread_table(sweep: Sweep, digits: int) -> Table:
     }
     noun = run_noun(sweep)
     note = (
-        f"One {noun} in twenty earns less than the 5th percentile. "
-        f"P90 counts from the top, as lenders do: nine {noun}s of ten earn more."
+        f"One {noun} in twenty earns the 5th percentile or less. "
+        f"P90 counts from the top, as lenders do: nine {noun}s of ten earn that or more."
     )
     return _point_table(sweep, f"Spread of profit, {sweep.summary['currency']}", columns, note)
 

@@ -66,10 +66,10 @@ def grid_sentences(sweep: Sweep, found: list[Switch], digits: int) -> tuple[list
             findings.append(
                 "Spare power is what is left once minimum loads and deliveries are met."
             )
-        return [*shortages, switch_sentence(sweep, found[0])], findings
+        return [*shortages, switch_sentence(sweep, found[0]), *_added_sentence(sweep)], findings
     has_scale = any(key not in sweep.summary["text_keys"] for key in varied_keys(sweep))
     no_switch = [_no_switch_sentence(sweep)] if has_scale else []
-    return [*shortages, *no_switch, best, *own], []
+    return [*shortages, *no_switch, *_added_sentence(sweep), best, *own], []
 
 
 def _no_switch_sentence(sweep: Sweep) -> str:
@@ -79,6 +79,8 @@ def _no_switch_sentence(sweep: Sweep) -> str:
         outcome = ": every case makes a profit"
     elif (profits <= -SMALLEST_SHOWN).all():
         outcome = ": every case makes a loss"
+    if len(profits) < len(sweep.points):
+        outcome = outcome.replace("every case", "every case that finished")
     if outcome and sweep.summary["replicas"] > 1:
         outcome += " on average"
     if len(varied_keys(sweep)) > 1:
@@ -93,16 +95,17 @@ def _shortages(sweep: Sweep) -> Iterator[str]:
         if short.empty:
             continue
         count = sweep.table["point"][short.index].nunique()
-        cases = f"{count:,} of the {counted(len(sweep.points), 'case')}"
-        if count == len(sweep.points):
-            cases = "every case"
+        finished = int(sweep.points["profit_mean"].notna().sum())
+        cases = (
+            "every case" if count == finished else f"{count:,} of the {counted(finished, 'case')}"
+        )
+        cases += " tried" if finished == len(sweep.points) else " that finished"
         at_times = " at times" if sweep.summary["replicas"] > 1 else ""
         size = amount(short.max())
         if amount(short.min()) != size:
             size = f"{amount(short.min())} to {size}"
         yield (
-            f"{good.name.capitalize()} runs short{at_times} in {cases} tried, "
-            f"by {size} {good.symbol}."
+            f"{good.name.capitalize()} runs short{at_times} in {cases}, by {size} {good.symbol}."
         )
 
 
@@ -110,8 +113,19 @@ def _quantity(sweep: Sweep) -> tuple[str, str]:
     """Return the column that ranks the points, and what to call it."""
     mean = "mean " if sweep.summary["replicas"] > 1 else ""
     if "npv_mean" in sweep.points:
-        return "npv_mean", f"{mean}net present value"
+        whole = " with what is already owned" if "added_npv_mean" in sweep.points else ""
+        return "npv_mean", f"{mean}net present value{whole}"
     return "profit_mean", f"{mean}profit"
+
+
+def _added_sentence(sweep: Sweep) -> Iterator[str]:
+    if "added_npv_mean" not in sweep.points:
+        return
+    lowest = number(sweep.points["added_npv_mean"].min(), signed=True)
+    highest = number(sweep.points["added_npv_mean"].max(), signed=True)
+    span = highest if lowest == highest else f"{lowest} to {highest}"
+    currency = isolated(sweep.summary["currency"])
+    yield f"The new equipment by itself changes the net present value by {span} {currency}."
 
 
 def _best_sentence(sweep: Sweep, digits: int) -> str:
@@ -124,6 +138,10 @@ def _best_sentence(sweep: Sweep, digits: int) -> str:
     sentence = (
         f"The highest {quantity}, {highest}, is at {point_text(sweep, best, varied_keys(sweep))}"
     )
+    runs = sweep.table[sweep.table["point"] == best["point"]]
+    short = [good.name for good in GOODS if amounts_short(runs, good).max() > LEAST_SHORTFALL]
+    if short:
+        sentence += f" (where {joined(short)} {'runs' if len(short) == 1 else 'run'} short)"
     if ties := int((values.max() - values < SMALLEST_SHOWN).sum()) - 1:
         return f"{sentence}, and in {counted(ties, 'other case')}."
     if len(values) > 1 and leader(sweep, sweep.points) is None:
@@ -197,7 +215,9 @@ def grid_tiles(sweep: Sweep, found: list[Switch], digits: int) -> Iterator[Tile]
 
     if found:
         yield from _switch_tiles(sweep, found[0])
-    if "npv_mean" in sweep.points:
+    if "added_npv_mean" in sweep.points:
+        yield tile("Most net present value added", sweep.points["added_npv_mean"].max())
+    elif "npv_mean" in sweep.points:
         yield tile("Highest NPV (net present value)", sweep.points["npv_mean"].max())
     quantity = "mean profit" if sweep.summary["replicas"] > 1 else "profit"
     lengths_h = run_lengths_h(sweep)

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from cosim.errors import InputError
 from cosim.formatting import plural
-from cosim.readers.files import HeldFile
+from cosim.readers.files import Files, HeldFile
 from cosim.results.file_names import FileNames
 from cosim.results.result import COSIM_VERSION
 from cosim.scenario.given import as_written, held_files
-from cosim.scenario.inputs import Inputs
+from cosim.scenario.inputs import Inputs, policy_of
 from cosim.scenario.loading import overridden
 from cosim.scenario.paths import with_changed_paths, with_full_paths
 from cosim.scenario.schema import Scenario
@@ -92,6 +92,8 @@ class SweepDesign:
     ----------
     base
         The scenario without its `[sweep]` table.
+    saved_base
+        The same, with the policy that it would run under.
     keys
         The varied keys.
     text_keys
@@ -114,6 +116,7 @@ class SweepDesign:
         settings = scenario.sweep or SweepSettings()
         self.settings = settings
         self.base = scenario.model_copy(update={"sweep": None})
+        self.saved_base = _with_its_policy(self.base)
         self.replicas = settings.replicas if replicas is None else as_written(replicas)
         # A path among the values starts from wherever it was written.
         if vary is None:
@@ -253,6 +256,14 @@ class SweepDesign:
             if warning := outage_start_warning(outage, scenario.time.window):
                 where = f" Those figures are for point {point}." if self.keys else ""
                 self.outage_warnings.setdefault(outage.name, warning + where)
+
+
+def _with_its_policy(scenario: Scenario) -> Scenario:
+    try:
+        return scenario.with_policy(policy_of(scenario, Files()))
+    except InputError:
+        # The sweep may replace a tariff that cannot be read. If it does not, its points say so.
+        return scenario
 
 
 def _pickled(scenario: Scenario) -> bytes:

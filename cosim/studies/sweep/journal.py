@@ -101,7 +101,7 @@ class Journal:
             A folder from `staged`.
         """
         (stage / TABLE).write_bytes(table_bytes(self._design, self.lines))
-        write_scenario(self._design.base, stage, self._folder)
+        write_scenario(self._design.saved_base, stage, self._folder)
         for file in self._design.varied_files:
             (stage / file).write_bytes(file.content)
         write_json(self._fingerprint, stage / _FINGERPRINT)

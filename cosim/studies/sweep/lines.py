@@ -11,6 +11,7 @@ from cosim.studies.sweep.design import Run, SweepDesign, replica_seed
 from cosim.studies.sweep.outcome import Outcome
 
 WARNING_SEPARATOR = " | "
+_FIGURES = (*FIGURES, "added_npv")
 
 
 def header_line(design: SweepDesign) -> str:
@@ -47,7 +48,7 @@ def run_line(design: SweepDesign, run: Run, outcome: Outcome) -> str:
     for key, label in design.labels(run.point).items():
         # A negative number would be escaped too, and then no longer read as a number.
         cells[key] = escape_formula(label) if key in design.text_keys else label
-    for name in FIGURES:
+    for name in _FIGURES:
         cells[name] = _number_cell(outcome.figures.get(name, nan))
     return _csv_line(cells[name] for name in _columns(design))
 
@@ -71,7 +72,7 @@ def parse_line(design: SweepDesign, line: str) -> tuple[Run, Outcome]:
         cells = dict(zip(_columns(design), next(csv.reader([line])), strict=True))
         run = Run(int(cells["point"]), int(cells["replica"]))
         outcome = Outcome(
-            figures={name: float(cells[name]) for name in FIGURES if cells[name]},
+            figures={name: float(cells[name]) for name in _FIGURES if cells[name]},
             warnings=[unescape_formula(cells["warnings"])],
             error=unescape_formula(cells["error"]),
         )
@@ -98,7 +99,7 @@ def table_bytes(design: SweepDesign, lines: Mapping[Run, str]) -> bytes:
 
 
 def _columns(design: SweepDesign) -> list[str]:
-    return ["point", "replica", "seed", *design.keys, "status", *FIGURES, "error", "warnings"]
+    return ["point", "replica", "seed", *design.keys, "status", *_FIGURES, "error", "warnings"]
 
 
 def _text_cell(text: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cosim.errors import InputError
 from cosim.readers.files import Files
-from cosim.scenario.inputs import Inputs
+from cosim.scenario.inputs import Inputs, policy_of
 from cosim.scenario.schema import Scenario
 from cosim.studies.rows import summary_row
 from cosim.studies.sweep.time_limit import within
@@ -61,6 +61,7 @@ def run_once(scenario: Scenario, files: Files, timeout_s: int) -> Outcome:
 
 
 def _simulate(scenario: Scenario, files: Files) -> Outcome:
+    from cosim.finance.additions import npv_as_it_stands
     from cosim.finance.lifetime import Lifetime
     from cosim.simulation.running import summarise
     from cosim.studies.appraisal import scaling_warnings
@@ -71,6 +72,8 @@ def _simulate(scenario: Scenario, files: Files) -> Outcome:
         if scenario.finance:
             lifetime = Lifetime(scenario, files, summary)
             figures["npv"] = lifetime.npv()
+            standing_npv = npv_as_it_stands(scenario, policy_of(scenario, files), files)
+            figures["added_npv"] = figures["npv"] - standing_npv
             summary["warnings"] += [*scaling_warnings(summary), *lifetime.warnings]
     except InputError as error:
         return failure(str(error))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cosim.readers.files import Files
-from cosim.scenario.inputs import IMPORT_PRICE
+from cosim.scenario.inputs import IMPORT_PRICE, policy_of
 from cosim.scenario.plant import ForecastError
 from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import signals_of
@@ -54,6 +54,6 @@ def random_inputs(scenario: Scenario, files: Files) -> Iterator[RandomInput]:
     if any(pickup.mean_time_between for pickup in scenario.pickups):
         yield RandomInput("trucks", "hydrogen.depot.pickups")
     forecast = scenario.plant.lookahead.forecast
-    is_planned = scenario.plant.policy_name == "lookahead"
+    is_planned = policy_of(scenario, files) == "lookahead"
     if is_planned and isinstance(forecast, ForecastError) and forecast.error:
         yield RandomInput("forecast", "plant.lookahead.forecast")

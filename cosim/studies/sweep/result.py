@@ -56,7 +56,9 @@ class Sweep(Shown):
         - `water_shortfall_mean_m3`;
         - `water_unmet_chance`: the share of runs in which a reservoir's customers went short;
         - `hydrogen_priority_share`: the share of hours, 0 to 1, in which hydrogen had priority
-          over RO.
+          over RO;
+        - with `[finance]`, `npv_mean`; and where equipment is added to an owned plant,
+          `added_npv_mean`, which is what that adds.
     summary
         `kind` (`sweep`), `name`, `currency`, `seed`, `keys` (the varied keys, perhaps none),
         `text_keys` (those whose columns hold text; the others hold floats), `replicas`, `points`,

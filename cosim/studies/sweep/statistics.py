@@ -51,8 +51,9 @@ def point_table(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     reference_profits = replicas_by_point[0].profit
     rows = [_point_row(replicas, reference_profits) for replicas in replicas_by_point]
     points = points.join(pd.DataFrame(rows))
-    if "npv" in table and table["npv"].notna().any():
-        points["npv_mean"] = table.groupby("point")["npv"].mean().to_numpy()
+    for name in "npv", "added_npv":
+        if name in table and table[name].notna().any():
+            points[f"{name}_mean"] = table.groupby("point")[name].mean().to_numpy()
     return points
 
 

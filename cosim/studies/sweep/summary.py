@@ -52,7 +52,7 @@ def sweep_summary(design: SweepDesign, table: pd.DataFrame, points: pd.DataFrame
         "ranked_by": ranked_by,
         "best_point": int(points[f"{ranked_by}_mean"].argmax()) + 1,
         "random": [source._asdict() for source in _random_inputs(design, len(points))],
-        "scenario": scenario_text(design.base, design.file_names().of),
+        "scenario": scenario_text(design.saved_base, design.file_names().of),
         "files": design.file_names().in_keys(design.files.hashes()),
         "warnings": [
             *_statistics_warnings(table, design.replicas),
