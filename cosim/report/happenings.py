@@ -2,11 +2,14 @@
 
 import re
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cosim.report.keys import key_name
 from cosim.report.words import brief, isolated, joined, percent, price, quoted
 from cosim.results.result import Result
+from cosim.timebase import seconds_of
 
 # The kinds of event that come from outside and last.
 EPISODES = ("shock", "outage", "spike")
@@ -81,14 +84,25 @@ def shock_in_words(result: Result, events: pd.DataFrame) -> str:
     for event in events.drop_duplicates("detail").to_dict("records"):
         if recorded := re.match(rf"({_KEYS}) as recorded", event["detail"]):
             for key in recorded[1].split(" and "):
-                effects.append(_recorded_range(result, key, event["time"], event["end"]))
+                effects.append(recorded_range(result, key, event["time"], event["end"]))
         else:
-            # How it fades is in the table of events.
-            effects.append(effect_in_words(event["detail"], currency).split(", fading")[0])
+            effect = effect_in_words(event["detail"], currency)
+            effects.append(effect.replace(", fading over the last ", ", then fading over "))
     return joined(list(dict.fromkeys(effects)))
 
 
-def _recorded_range(result: Result, key: str, start: pd.Timestamp, end: pd.Timestamp) -> str:
+def recorded_range(result: Result, key: str, start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """Return what a signal was for a while, such as ``water price between 0.4 and 0.9 USD/m³``.
+
+    Parameters
+    ----------
+    result
+        A run.
+    key
+        The signal's dotted key. Only those in `SIGNAL_COLUMNS` get figures.
+    start, end
+        On the site's clock.
+    """
     name, unit = key_name(key, isolated(result.summary["currency"]))
     rows = result.timeseries
     rows = rows[(rows["time"] >= start) & (rows["time"] < end)]
@@ -112,6 +126,22 @@ def episodes(result: Result) -> pd.DataFrame:
     ends = events["time"] + pd.to_timedelta(events["hours"], unit="h").dt.round("s")
     labels = list(map(_label, events["what"], events["name"]))
     return events.assign(end=ends, label=labels)
+
+
+def is_limited(result: Result) -> NDArray[np.bool_]:
+    """Return whether a shock or an outage acts on a unit's availability or on a limit, by row.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    events = episodes(result)
+    events = events[events["detail"].str.contains(r"\.availability|\.max_")]
+    starts_s = seconds_of(result.timeseries["time"])
+    begun = np.searchsorted(np.sort(seconds_of(events["time"])), starts_s, side="right")
+    ended = np.searchsorted(np.sort(seconds_of(events["end"])), starts_s, side="right")
+    return begun > ended
 
 
 def _label(what: str, name: str) -> str:

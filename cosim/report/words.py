@@ -130,8 +130,10 @@ def duration(hours: float) -> str:
     hours
         The length.
     """
-    if hours < 1:
+    is_whole_quarters = round(4 * hours, 4) % 1 == 0
+    if hours < 1 or (hours < 2 and not is_whole_quarters):
         return counted(round(hours * 60, 2), "minute")
+    hours = round(hours, 2 if is_whole_quarters else 1)
     if hours % 24 == 0:
         return counted(hours / 24, "day")
     return counted(hours, "hour")

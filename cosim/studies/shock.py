@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import isnan, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,14 @@ class ShockStudy(Study):
 
     _TEXT_COLUMNS = ("case", "kind")
     _TABLE_NAME = "shock"
+
+
+class _Store(NamedTuple):
+    """A store or stock, the column of its level, and how near to another level counts as it."""
+
+    name: str
+    column: str
+    tolerance: float
 
 
 def study_shocks(scenario: Source, *, progress: Progress | None = None) -> ShockStudy:
@@ -127,6 +135,32 @@ def study_shocks(scenario: Source, *, progress: Progress | None = None) -> Shock
     return ShockStudy(pd.DataFrame(rows), runs, summary)
 
 
+def stores_apart_at_end(result: Result, baseline: Result) -> list[str]:
+    """Return the stores and stocks that end a run away from the baseline's level, by name.
+
+    Parameters
+    ----------
+    result, baseline
+        The runs with and without shocks.
+    """
+    last_row = result.timeseries.iloc[-1]
+    usual_row = baseline.timeseries.iloc[-1]
+    return [
+        store.name
+        for store in _stores(result)
+        if abs(last_row[store.column] - usual_row[store.column]) > store.tolerance
+    ]
+
+
+def _stores(result: Result) -> Iterator[_Store]:
+    for column in LEVELS:
+        if column in result.timeseries:
+            table_key = COLUMNS[column].needs
+            capacity = result.scenario.table_at(table_key).store().capacity
+            _, _, name = table_key.rpartition(".")
+            yield _Store(name, column, tolerance=RECOVERED_WITHIN * capacity)
+
+
 def _run_with(scenario: Scenario, shocks: list[Shock], files: Files) -> Result:
     """Run with only these shocks. Another that is already in the input is replaced by calm."""
     kept = []
@@ -170,21 +204,15 @@ def _recovery_hours(result: Result, baseline: Result) -> dict[str, float]:
     baseline_ends_s = _ends_s(baseline.timeseries)
     shocks_over_s = _shocks_over_s(result.events, ends_s)
     hours = {}
-    for column in LEVELS:
-        if column not in result.timeseries:
-            continue
-        table_key = COLUMNS[column].needs
-        capacity = result.scenario.table_at(table_key).store().capacity
+    for store in _stores(result):
         # Shocks split rows, so the two runs' rows need not end together.
-        baseline_levels = np.interp(ends_s, baseline_ends_s, baseline.timeseries[column])
-        gaps = np.abs(result.timeseries[column].to_numpy() - baseline_levels)
-        is_recovered = (gaps <= RECOVERED_WITHIN * capacity) & (ends_s >= shocks_over_s)
-
-        _, _, store = table_key.rpartition(".")
+        baseline_levels = np.interp(ends_s, baseline_ends_s, baseline.timeseries[store.column])
+        gaps = np.abs(result.timeseries[store.column].to_numpy() - baseline_levels)
+        is_recovered = (gaps <= store.tolerance) & (ends_s >= shocks_over_s)
         if is_recovered.any():
-            hours[store] = float(ends_s[is_recovered].min() - shocks_over_s) / HOUR_S
+            hours[store.name] = float(ends_s[is_recovered].min() - shocks_over_s) / HOUR_S
         else:
-            hours[store] = nan
+            hours[store.name] = nan
     return hours
 
 

@@ -15,7 +15,7 @@ from cosim.report.pages.opening import plant_in_words, plant_sizes
 from cosim.report.pages.run import run_page
 from cosim.report.pages.worst_days import worst_days_table
 from cosim.report.shortfalls import choice_sentences
-from tests.helpers import scenario, shock
+from tests.helpers import scenario, shock, write
 from tests.report.reading import table_of, text_of
 
 
@@ -196,6 +196,88 @@ def test_neither_a_part_of_a_day_nor_a_months_bill_makes_a_worst_day():
     profits = billed.totals("day")["profit"]
     assert profits.iloc[-1] < 0.9 * profits.iloc[0]
     assert worst_days_table(billed) is None
+
+
+@pytest.mark.parametrize("step", ["1h", "1d"])
+@pytest.mark.parametrize("day", [6, 7])
+def test_a_day_is_told_without_what_is_only_booked_on_it(step, day, tmp_path):
+    tariff = write(tmp_path, "fixed.toml", "fixed_per_month = 900_000\n[[energy]]\nprice = 50")
+    terms = {
+        "water__contract": {"capacity_payment_per_month": 3e6, "take_or_pay_m3_per_h": 1000},
+        "water__max_m3_per_h": 500,
+        "time__step": step,
+    }
+    # Half load earns 9,600 a day, and at 225 a MWh only 1,200.
+    dear = shock("grid.import_price", f"{day - 1}d", "1d", set=225, name="dear")
+    result = cosim.run(ro_plant(dear, tariff=str(tariff), **terms))
+    assert [row[:2] for row in worst_days_table(result).rows] == [[f"{day + 2} Mar 2025", "1,200"]]
+    assert "That day the plant made 1,200 USD, before" in list(story.what_happened(result))[1]
+    assert "alone" not in " ".join(story.answer(result))
+
+
+def test_a_missed_order_belongs_to_its_period_and_not_to_its_last_day():
+    trip = shock("plant.ro.availability", "1d", "1d", set=0, name="trip")
+    order = {"period": "week", "min_m3": 165_000.33, "shortfall_penalty": 3}
+    result = cosim.run(ro_plant(trip, water__order=order))
+    assert next(story.answer(result)).endswith(
+        "21,000 m³ of water that it owed, in the week to 9 Mar 2025."
+    )
+    assert worst_days_table(result).rows == [["4 Mar 2025", "0", "“trip”"]]
+
+
+@pytest.mark.parametrize("start", ["2025-03-27", "2025-10-23"])
+@pytest.mark.parametrize("sun_mw", [0, {"daily": [0, 90, 90, 0]}])
+def test_a_clock_change_makes_no_worst_day(start, sun_mw):
+    time = {"start": start, "duration": "7d", "timezone": "Europe/Berlin"}
+    plant = ro_plant(time=time, plant__renewables__available_mw=sun_mw, grid__export_price=40)
+    assert worst_days_table(cosim.run(plant)) is None
+
+
+def test_a_peak_that_comes_every_day_is_no_event():
+    result = cosim.run(ro_plant(grid__import_price={"daily": [40, 40, 200, 40]}))
+    assert list(story.what_happened(result)) == [
+        "Power usually cost 40 USD/MWh, but reached 200 every day."
+    ]
+
+
+@pytest.mark.parametrize("key", ["grid.max_import_mw", "plant.ro.availability"])
+def test_a_stop_that_was_forced_is_no_answer_to_the_price(key):
+    dear = shock("grid.import_price", "30h", "6h", set=200, name="dear")
+    result = cosim.run(ro_plant(dear, shock(key, "30h", "6h", set=0)))
+    assert "While power cost" not in " ".join(story.what_it_did(result))
+
+
+def test_a_plant_off_the_grid_does_not_answer_its_prices():
+    sun = {"plant__renewables__available_mw": {"daily": [0, 5, 5, 0]}, "grid__max_import_mw": 0}
+    result = cosim.run(ro_plant(grid__import_price={"daily": [40, 40, 40, 60]}, **sun))
+    assert "While power cost" not in " ".join(story.what_it_did(result))
+
+
+@pytest.mark.parametrize(
+    ("length", "words"),
+    [("10min", "10 minutes"), ("70min", "70 minutes"), ("135min", "2.25 hours")],
+)
+def test_a_short_event_keeps_its_length(length, words):
+    result = cosim.run(ro_plant(shock("grid.import_price", "10h", length, set=300), days=1))
+    assert f", {words} from 10:00" in next(story.what_happened(result))
+    assert f"({words})" in list(story.what_it_did(result))[1]
+
+
+def test_the_break_even_of_water_that_is_owed_counts_its_penalty():
+    owed = {"water__min_m3_per_h": 1000, "water__shortfall_penalty": 2}
+    result = cosim.run(ro_plant(days=1, grid__import_price={"daily": [50, 900]}, **owed))
+    [(_, _, why)] = log_table(result).rows
+    assert why.endswith("above RO's break-even, 750 USD/MWh")
+
+
+@pytest.mark.parametrize(
+    ("key", "scale", "is_told"), [("min_m3_per_h", 1.5, True), ("max_m3_per_h", 0.5, False)]
+)
+def test_a_minimum_that_a_shock_lifts_past_the_maximum_is_a_caution(key, scale, is_told):
+    limits = {"water__min_m3_per_h": 900, "water__max_m3_per_h": 950}
+    result = cosim.run(ro_plant(shock(f"water.{key}", "1d", "1d", scale=scale), **limits))
+    cautions = " ".join(run_page(result).cautions)
+    assert ("more than its buyer will take, first at 2025-03-04" in cautions) == is_told
 
 
 def test_the_log_names_the_break_even_that_was_crossed():

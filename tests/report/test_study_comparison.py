@@ -138,3 +138,58 @@ def test_the_cheapest_power_is_named_where_another_bill_is_lower(tmp_path):
     tariffs = [flat(tmp_path, price) for price in (150, 50, 30)]
     page = comparison_page(cosim.compare(plant(), tariffs=tariffs))
     assert page.answer[2] == "The power bought is cheapest with “flat-30”, at 30.00 USD per MWh."
+
+
+def test_a_bill_holds_no_hedge(tmp_path):
+    hedge = {"name": "swap", "mw": 1, "price": 40, "reference": 100}
+    tariffs = [flat(tmp_path, 50), flat(tmp_path, 80)]
+    page = comparison_page(cosim.compare(plant(**{"grid.hedges": [hedge]}), tariffs=tariffs))
+    assert page.table.header[3:5] == ["Electricity bill", "Hedges"]
+    assert [row[3:5] for row in page.table.rows] == [("1,200", "+1,440"), ("1,920", "+1,440")]
+
+
+def test_the_mean_price_holds_blocks_with_or_without_a_tariff(tmp_path):
+    blocks = {"grid.import_blocks": [{"above": 0.5, "add": 20}]}
+    tariff = flat(tmp_path, 60, "minimum_per_month = 31")
+    page = comparison_page(cosim.compare(plant(**blocks), tariffs=[tariff]))
+    assert [row[1:3] for row in page.table.rows] == [
+        ("40 per MWh; 20 more above 0.5 MW", "50.00"),
+        ("60 per MWh; 20 more above 0.5 MW; at least 31 a month", "70.00"),
+    ]
+
+
+def test_power_that_exports_cancel_is_not_called_cheap():
+    sun = {"plant.renewables.available_mw": {"daily": [0, 1.75, 1.75, 0]}, "water.price": 0.6}
+    study = cosim.compare(plant(**sun, **{"grid.export_price": 39}), tariffs=["net-metering"])
+    page = comparison_page(study)
+    assert "USD lower with “net-metering”" in page.answer[-1]
+    assert "cheapest with" not in said(page)
+    assert "With “net-metering” it is what is left once exports cancel" in page.table.note
+
+
+def test_the_largest_offset_to_a_lower_bill_is_named(tmp_path):
+    sheet = (
+        '[[energy]]\nhours = "12:00-13:00"\nprice = 5000\n[[energy]]\notherwise = true\nprice = 38'
+    )
+    owed = {"water.min_m3_per_h": 100, "water.shortfall_penalty": 10}
+    study = cosim.compare(plant(**owed), tariffs=[write(tmp_path, "noon.toml", sheet)])
+    assert comparison_page(study).answer[-1].endswith("there the plant pays more in penalties.")
+
+
+def test_gains_under_several_policies_name_their_own_reference(tmp_path):
+    tariffs = [flat(tmp_path, 50), flat(tmp_path, 80)]
+    page = comparison_page(
+        cosim.compare(plant(), tariffs=tariffs, policies=["threshold", "lookahead"])
+    )
+    note = tables(page)["What each tariff gains, USD"].note
+    assert note.startswith("Gains are against the first tariff, with the same plant and policy.")
+    planned = cosim.compare(plant(), tariffs=tariffs, policies=["foresight"])
+    assert "yardstick" not in said(comparison_page(planned))
+
+
+def test_the_capital_that_decides_is_named():
+    terms = {"finance": {"years": 2, "discount_rate": 0}}
+    battery = {"capacity_mwh": 2, "costs": {"capital_per_mwh": 9000}}
+    options = [plant(name="big", **terms, **{"plant.battery": battery}), plant(**terms)]
+    page = comparison_page(cosim.compare(options))
+    assert page.findings[0] == "“small” costs 18,000 USD less to build than “big”."

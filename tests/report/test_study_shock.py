@@ -108,3 +108,43 @@ def test_a_past_event_is_measured_against_its_calm_value(tmp_path):
     assert page.answer[0] == "The event cut profit by 120 USD (8.3%)."
     assert page.findings[0].endswith("the same days with grid power price at 40 USD/MWh.")
     assert page.table.rows[0][0].startswith("Storm: grid power price at 300 USD/MWh")
+
+
+def test_an_hours_stop_in_a_long_run_still_changes_deliveries():
+    page = page_of(event("spike", "1h", "1h", set=300), **{"time.duration": "90d"})
+    assert "By adapting, it delivers 100 m³ less water, and buys 1 MWh less power." in page.findings
+
+
+def test_a_store_that_ends_low_has_not_recovered():
+    reservoir = {"capacity_m3": 2000, "initial_m3": 2000, "demand_m3_per_h": 80}
+    trip = event("trip", "1h", target="plant.ro.availability", set=0)
+    heat = event("heat", "12h", "1d", target="water.reservoir.demand_m3_per_h", scale=2)
+    assert page_of(trip, **{"water.reservoir": reservoir}).findings[-1] == (
+        "The reservoir is back at its usual level 7 hours after the event."
+    )
+    assert page_of(trip, heat, **{"water.reservoir": reservoir}).findings[-1] == (
+        "The reservoir is not back at its usual level when the run ends."
+    )
+
+
+def test_a_calm_price_holds_the_tariffs_rate_as_the_events_does(tmp_path):
+    rows = [f"2025-01-01 {hour:02}:00,{300 if hour in (1, 2) else 40}" for hour in range(24)]
+    write(tmp_path, "prices.csv", "\n".join(["time,price", *rows]))
+    sheet = 'real_time_per_mwh.file = "prices.csv"\n[[energy]]\nprice = 45'
+    tariff = {"grid.tariff": write(tmp_path, "market.toml", sheet)}
+    page = page_of(event("storm", "1h", baseline=30), **tariff)
+    assert page.findings[0].endswith("grid power price at 75 USD/MWh.")
+    assert "at 345 USD/MWh" in page.table.rows[0][0]
+
+
+def test_the_table_tells_a_fade_and_the_shortage_without_any_event():
+    page = page_of(event("dip", "1h", set=60, fade="18h"), **{"water.min_m3_per_h": 110})
+    usual, dip, _unadapted = page.table.rows
+    assert usual == ["With no event", "240", "0"]
+    assert "at 60 USD/MWh, then fading over 18h (20 hours" in dip[0]
+
+
+def test_a_caution_names_its_run_in_words():
+    trip = event("trip", "1h", target="plant.ro.availability", set=0)
+    cautions = page_of(trip, **{"water.min_m3_per_h": 50}).cautions
+    assert cautions[0].startswith("With the event: No penalty is counted for the 100 m³")

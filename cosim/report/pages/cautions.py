@@ -32,7 +32,6 @@ HARMLESS = (
     "small negative values, down to {} MW, count as 0",
     "power_factor changes no charge",
     "a demand period begins inside a demand window of",
-    "is above the maximum, first at {}. There the maximum holds",
     "The scenarios have different seeds. All ran with the first one's",
     "so the tariffs were compared under lookahead",
     "Foresight is no exact upper bound here",
@@ -78,6 +77,10 @@ REWORDED = {
     ),
     "Foresight has not proved its plan the best: another may earn up to {} more": (
         "A better plan may exist, which would earn up to {0} more."
+    ),
+    "{} is above the maximum, first at {}. There the maximum holds": (
+        "A minimum delivery is more than its buyer will take, first at {1}. Only what the buyer "
+        "will take counts as owed."
     ),
     "There is no [hydrogen] buyer": "Nobody buys hydrogen here, so the electrolyzer never runs.",
     "{} lies outside the run and changes nothing": (

@@ -39,7 +39,7 @@ def comparison_page(study: Comparison) -> Page:
         {
             "Rates": rate_tables(study),
             "Ranking": _ranking_section(study, digits),
-            "Money": _money_section(study, digits),
+            "Money": _money_section(study, digits, story.noun),
             "Against the paper": [*_published_tables(study), *summary["notes"]],
             "Operation": operation_tables(study.table, _options(study)),
             "Inputs": [*_plant_tables(study), *inputs_section(study.runs)],
@@ -48,14 +48,14 @@ def comparison_page(study: Comparison) -> Page:
     scenarios = [run.scenario for run in study.runs.values()]
     kinds = {plant_in_words(scenario) for scenario in scenarios}
     descriptions = {scenario.description or "" for scenario in scenarios}
-    subject = kinds.pop() if len(kinds) == 1 else counted(len(scenarios), "plant")
+    subject = kinds.pop() if len(kinds) == 1 else counted(_plant_count(study), "plant")
     warnings = sorted_warnings(summary["warnings"])
     return Page(
         kind="Tariffs" if story.noun == "tariff" else "Comparison",
         title=f"{subject}: which {story.noun} is best?",
         subtitle=_subtitle(study, story.noun),
         description=descriptions.pop() if len(descriptions) == 1 else "",
-        plant=plant_sizes(scenarios[0]) if _has_one_plant(study) else (),
+        plant=plant_sizes(scenarios[0]) if _plant_count(study) == 1 else (),
         answer=story.answer(),
         cautions=[*tariff_cautions(study), *warnings.cautions],
         tiles=story.tiles(),
@@ -87,12 +87,12 @@ def _subtitle(study: Comparison, noun: str) -> str:
     return name + ", ".join(parts)
 
 
-def _has_one_plant(study: Comparison) -> bool:
-    return len({tuple(plant_sizes(run.scenario)) for run in study.runs.values()}) == 1
+def _plant_count(study: Comparison) -> int:
+    return len({tuple(plant_sizes(run.scenario)) for run in study.runs.values()})
 
 
 def _plant_tables(study: Comparison) -> Iterator[Table]:
-    if _has_one_plant(study):
+    if _plant_count(study) == 1:
         return
     rows = [
         [name, "; ".join(plant_sizes(run.scenario)), run.scenario.description or DASH]
@@ -122,7 +122,7 @@ def _ranking_section(study: Comparison, digits: int) -> Iterator[Block]:
     )
 
 
-def _money_section(study: Comparison, digits: int) -> Iterator[Block]:
+def _money_section(study: Comparison, digits: int, noun: str) -> Iterator[Block]:
     table = study.table
     if has_changes(table):
         yield Picture(
@@ -132,18 +132,21 @@ def _money_section(study: Comparison, digits: int) -> Iterator[Block]:
         )
     yield from money_tables(table, _options(study), study.summary["currency"])
     if "gain_from_prices" in table:
-        yield from _tariff_gain_tables(study, digits)
+        yield from _tariff_gain_tables(study, digits, noun)
     if table["bill_total"].notna().any():
         yield from _bill_tables(study, digits)
 
 
-def _tariff_gain_tables(study: Comparison, digits: int) -> Iterator[Table]:
+def _tariff_gain_tables(study: Comparison, digits: int, noun: str) -> Iterator[Table]:
     rows = [
         Row("From its prices alone", study.table["gain_from_prices"], digits, signed=True),
         Row("From adapting to them", study.table["gain_from_redispatch"], digits, signed=True),
     ]
+    against = "against the first tariff, with the same plant and policy"
+    if noun == "tariff":
+        against = _against(study)
     note = (
-        f"Gains are {_against(study)}. "
+        f"Gains are {against}. "
         "Prices alone: the plant runs just as it does under that tariff, and is billed under this."
     )
     title = f"What each tariff gains, {study.summary['currency']}"

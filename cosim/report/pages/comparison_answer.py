@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
+from cosim.finance.assets import assets_of
 from cosim.formatting import number
 from cosim.market.goods import GOODS
 from cosim.report.pages.blocks import Table, Tile
@@ -15,7 +16,7 @@ from cosim.report.pages.studies import (
     share_of_profit,
     volume_changes,
 )
-from cosim.report.pages.tariffs import mean_price_paid, rates_in_brief
+from cosim.report.pages.tariffs import electricity_bill, is_netted, mean_price_paid, rates_in_brief
 from cosim.report.risk import amounts_short
 from cosim.report.words import SMALLEST_SHOWN, amount, capitalized, counted, joined, quoted
 from cosim.results.totals import LEAST_SHORTFALL
@@ -26,6 +27,8 @@ _Option = dict[Any, Any]
 
 _MOST_LISTED = 6
 _MOST_NAMED = 3
+# A smaller change in a volume is not worth a sentence.
+_LEAST_VOLUME_SHARE = 0.001
 
 
 class ComparisonStory:
@@ -50,13 +53,16 @@ class ComparisonStory:
         self._currency: str = study.summary["currency"]
         self._figure = "npv" if study.summary.get("ranked_by") == "npv" else "profit"
         self._options: list[_Option] = study.table.to_dict("records")
+        for option in self._options:
+            option["bill"] = electricity_bill(study.runs[option["option"]])
+            option["hedges"] = option["bill"] - option["electricity_cost"]
         self.noun = _what_differs(study)
         yardsticks = [
             option
             for option in self._options
             if study.runs[option["option"]].summary["policy"] == "foresight"
         ]
-        self._yardstick = yardsticks[0] if yardsticks else None
+        self._yardstick = yardsticks[0] if 0 < len(yardsticks) < len(self._options) else None
         # Nobody can choose foresight, so it competes only where there would be no contest.
         self._rivals = [option for option in self._options if option not in yardsticks]
         if len(self._rivals) < 2:
@@ -74,14 +80,16 @@ class ComparisonStory:
 
     def findings(self) -> list[str]:
         """Return why the winner wins."""
-        findings = []
+        findings: list[str] = []
         if self._next:
             best = quoted(self._best["option"])
+            findings += self._capital_sentence(self._next)
             changes = changes_between(self._best, self._next)
             effects = account_effects(changes, self._digits, self._currency)
             if effects and not self._is_lead_the_bill():
-                findings.append(f"Against {quoted(self._next['option'])}, {best} {effects}.")
-            if volumes := volume_changes(self._best, self._next):
+                span = " in the run simulated" if self._figure == "npv" else ""
+                findings.append(f"Against {quoted(self._next['option'])}, {best} {effects}{span}.")
+            if volumes := volume_changes(self._best, self._next, _LEAST_VOLUME_SHARE):
                 findings.append(f"With {best}, the plant {volumes}.")
             findings += self._split()
         if self._yardstick:
@@ -133,6 +141,14 @@ class ComparisonStory:
                 "Electricity bill": [self._bill(option) for option in options],
             }
             notes.append("The mean price is per MWh bought, with all charges.")
+            if netted := [quoted(name) for name in names if is_netted(study, name)]:
+                notes.append(
+                    f"With {joined(netted)} it is what is left once exports cancel imports."
+                )
+            if any(round(option["hedges"], self._digits) for option in options):
+                columns["Hedges"] = [
+                    number(option["hedges"], self._digits, signed=True) for option in options
+                ]
         else:
             columns = {"Option": names, "What it is": self._in_words(names)}
             if len(set(columns["What it is"])) == 1:
@@ -156,7 +172,7 @@ class ComparisonStory:
         return len(self._rivals) < len(self._options)
 
     def _bill(self, option: _Option) -> str:
-        cost = round(option["electricity_cost"], self._digits)
+        cost = round(option["bill"], self._digits)
         return number(abs(cost), self._digits) + (" credit" if cost < 0 else "")
 
     def _is_lead_the_bill(self) -> bool:
@@ -165,7 +181,23 @@ class ComparisonStory:
             return False
         changes = changes_between(self._best, self._next)
         changed = [key for key, change in changes.items() if round(change, self._digits)]
-        return changed == ["electricity_cost_change"]
+        hedges_differ = round(self._best["hedges"] - self._next["hedges"], self._digits)
+        return changed == ["electricity_cost_change"] and not hedges_differ
+
+    def _capital_sentence(self, rival: _Option) -> Iterator[str]:
+        """Profit alone may argue against the option with the best NPV."""
+        if self._figure != "npv":
+            return
+        best, other = (
+            sum(asset.capital for asset in assets_of(self._study.runs[option["option"]].scenario))
+            for option in (self._best, rival)
+        )
+        if extra := round(best - other):
+            size = money_text(abs(extra), 0, self._currency)
+            yield (
+                f"{quoted(self._best['option'])} costs {size} {'more' if extra > 0 else 'less'} to "
+                f"build than {quoted(rival['option'])}."
+            )
 
     def _in_words(self, names: list[str]) -> list[str]:
         """Say how each option is run, or what kind of plant it is; of like plants, their sizes."""
@@ -231,8 +263,8 @@ class ComparisonStory:
             return
         if self._is_lead_the_bill():
             yield "All of that lead is a lower electricity bill."
-        cheapest = min(self._options, key=lambda option: option["electricity_cost"])
-        excess = round(self._best["electricity_cost"] - cheapest["electricity_cost"], self._digits)
+        cheapest = min(self._options, key=lambda option: option["bill"])
+        excess = round(self._best["bill"] - cheapest["bill"], self._digits)
         if excess:
             yield from self._price_sentence()
             yield (
@@ -240,7 +272,7 @@ class ComparisonStory:
                 f"{quoted(cheapest['option'])}{self._why_not(cheapest)}."
             )
             return
-        saving = round(self._next["electricity_cost"] - cheapest["electricity_cost"], self._digits)
+        saving = round(self._next["bill"] - cheapest["bill"], self._digits)
         if saving and not self._is_lead_the_bill():
             yield (
                 f"{quoted(self._best['option'])} is also the cheapest: its electricity bill is "
@@ -248,6 +280,8 @@ class ComparisonStory:
             )
 
     def _price_sentence(self) -> Iterator[str]:
+        if any(is_netted(self._study, name) for name in self._study.runs):
+            return
         prices = {name: mean_price_paid(run) for name, run in self._study.runs.items()}
         paid = {name: round(price, 2) for name, price in prices.items() if not isnan(price)}
         if len(paid) < 2:
@@ -262,9 +296,18 @@ class ComparisonStory:
         """Say what offsets the lowest bill."""
         best = self._best
         sales = [good.revenue_account for good in GOODS]
-        lost_sales = sum(best[account] - cheapest[account] for account in sales)
-        if round(lost_sales, self._digits) <= 0:
-            return ", but the plant's other costs are higher"
+        offsets = {
+            "sales": sum(best[account] - cheapest[account] for account in sales),
+            "the plant's hedges earn less": best["hedges"] - cheapest["hedges"],
+            "the plant pays more in penalties": cheapest["penalties"] - best["penalties"],
+            "the plant pays more for fuel": cheapest["fuel_cost"] - best["fuel_cost"],
+            "the plant's other costs are higher": cheapest["other_costs"] - best["other_costs"],
+        }
+        largest = max(offsets, key=offsets.__getitem__)
+        if round(offsets[largest], self._digits) <= 0:
+            return ""
+        if largest != "sales":
+            return f", but there {largest}"
         if cheapest["import_mwh"] < best["import_mwh"] - SMALLEST_SHOWN:
             power = "no" if cheapest["import_mwh"] < SMALLEST_SHOWN else "less"
             return f", but there the plant buys {power} power and its sales are lower"

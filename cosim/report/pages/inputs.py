@@ -27,7 +27,7 @@ def period_text(result: Result) -> str:
     end = pd.Timestamp(summary["end"]).tz_convert(time.window.zone)
     return (
         f"{moment(start)} to {moment(end)} ({time.timezone}): "
-        f"{duration(round(summary['hours'], 6))} in steps of {duration(time.step / HOUR_S)}"
+        f"{duration(summary['hours'])} in steps of {duration(time.step / HOUR_S)}"
     )
 
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cosim.dispatch import theorem
-from cosim.market.goods import HYDROGEN, WATER
+from cosim.market.goods import GOODS, HYDROGEN, WATER, Good
 from cosim.plant.units import UNITS, UnitKind
 from cosim.report.happenings import without_keys
 from cosim.report.pages.blocks import MOST_ROWS, Table
+from cosim.report.resources import columns_of
 from cosim.report.words import capitalized, isolated, moment, price, quoted
 from cosim.results.result import Result
 from cosim.timebase import seconds_of
@@ -143,8 +144,9 @@ def _plain_cause(result: Result, cause: str) -> str:
 def _break_evens(result: Result, before: _Row, after: _Row) -> Iterator[str]:
     """Yield each load's break-even that a price of power crossed, if the load moved to match."""
     unit = f"{isolated(result.summary['currency'])}/MWh"
-    values_before = _load_values(result, before)
-    values = _load_values(result, after)
+    penalties = {good: _penalty(result, good, before, after) for good in GOODS}
+    values_before = _load_values(result, before, penalties)
+    values = _load_values(result, after, penalties)
     for kind, value in values.items():
         moved_mw = after[kind.power_column] - before[kind.power_column]
         for mode in "import", "export":
@@ -167,17 +169,26 @@ def _break_evens(result: Result, before: _Row, after: _Row) -> Iterator[str]:
             )
 
 
-def _load_values(result: Result, row: _Row) -> dict[UnitKind, float]:
+def _penalty(result: Result, good: Good, before: _Row, after: _Row) -> float:
+    """Return what a unit saves besides its price, where the output that moves is owed."""
+    column = columns_of(good).shortfall
+    is_short = before[column] > 0 or after[column] > 0
+    return (result.scenario.buyer_terms(good).shortfall_penalty or 0.0) if is_short else 0.0
+
+
+def _load_values(result: Result, row: _Row, penalties: dict[Good, float]) -> dict[UnitKind, float]:
     """Return what a MWh earns in each load whose product is simply worth the row's price."""
     scenario = result.scenario
     plant = scenario.plant.units()
     stores = scenario.plant.stores()
+    water_worth = row["water_price"] + penalties[WATER]
+    hydrogen_worth = row["hydrogen_price"] + penalties[HYDROGEN]
     values = {}
     if plant.ro.max_mw and not (stores.water_tank.capacity or scenario.buyer_terms(WATER).order):
-        values[UNITS.ro] = theorem.ro_value(plant.ro, row["water_price"])
+        values[UNITS.ro] = theorem.ro_value(plant.ro, water_worth)
     is_planned = stores.hydrogen_tank.capacity or scenario.buyer_terms(HYDROGEN).order
     if plant.electrolyzer.max_mw and not is_planned:
         values[UNITS.electrolyzer] = theorem.electrolyzer_value(
-            plant.electrolyzer, row["water_price"], row["hydrogen_price"]
+            plant.electrolyzer, water_worth, hydrogen_worth
         )
     return values

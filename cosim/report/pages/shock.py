@@ -37,7 +37,7 @@ def shock_page(study: ShockStudy) -> Page:
             "Inputs": inputs_section({summary["name"]: shocked}),
         }
     )
-    warnings = sorted_warnings(summary["warnings"])
+    warnings = sorted_warnings(_with_runs_in_words(summary["warnings"], story.events))
     return Page(
         kind="Shock study",
         title=f"{plant_in_words(shocked.scenario)}: the effect of {story.names}",
@@ -52,6 +52,14 @@ def shock_page(study: ShockStudy) -> Page:
         notes=warnings.notes,
         sections=sections,
     )
+
+
+def _with_runs_in_words(warnings: list[str], events: str) -> Iterator[str]:
+    """A warning that only one run gave begins with that run's key."""
+    words = {"shocked": f"With {events}", "baseline": f"Without {events}"}
+    for warning in warnings:
+        run, colon, rest = warning.partition(": ")
+        yield words.get(run, run) + colon + rest
 
 
 def _money_tiles(study: ShockStudy, events: str, digits: int) -> Iterator[Tile]:
@@ -93,7 +101,7 @@ def _operation_section(study: ShockStudy) -> Iterator[Block]:
     if recovery_times:
         note = (
             f"A store has recovered when it is within {percent(RECOVERED_WITHIN)} of its capacity "
-            "of its level with no event. Hours count from the last event's end; "
-            f"{DASH} is not by the end of the run."
+            "of its level with no event. Hours count from the last event that ends within the "
+            f"run; {DASH} is not by the end of the run."
         )
     return operation_tables(study.table, case_names(study.table), recovery_times, note)

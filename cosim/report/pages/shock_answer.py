@@ -8,7 +8,7 @@ import pandas as pd
 
 from cosim.formatting import number
 from cosim.market.goods import GOODS, WATER, Good
-from cosim.report.happenings import episodes, shock_in_words
+from cosim.report.happenings import SIGNAL_COLUMNS, episodes, recorded_range, shock_in_words
 from cosim.report.keys import key_name
 from cosim.report.labels import DELIVERED, SHORTFALL, UNMET
 from cosim.report.pages.blocks import Table, Tile
@@ -31,13 +31,15 @@ from cosim.report.words import (
 from cosim.results.result import Result
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.scenario.events import Shock
-from cosim.studies.shock import ShockStudy
+from cosim.studies.shock import ShockStudy, stores_apart_at_end
 
 _MOST_NAMED = 3
 _MOST_LISTED = 4
 # Joint events add up if they miss their sum by less than this share of their sizes.
 _ADDS_UP_WITHIN = 0.001
 _HOURS_PER_DAY = 24
+# An hour's event moves a year's volumes very little, so only a solver's noise is left out.
+_NOISE_SHARE = 1e-7
 # A mean price is told of if it rose by this share.
 _NOTABLE_RISE = 0.02
 
@@ -94,10 +96,10 @@ class ShockStory:
         if effects := account_effects(self._study.summary, self._digits, currency):
             findings.append(f"With {self.events}, the plant {effects}.")
         findings += self._price_rises()
-        if volumes := volume_changes(self._cases["shocked"], self._cases["held"]):
+        if volumes := volume_changes(self._cases["shocked"], self._cases["held"], _NOISE_SHARE):
             findings.append(" ".join([f"By adapting, it {volumes}.", *self._beyond_shortage()]))
         elif round(self._study.summary["redispatch_value"], self._digits):
-            findings.append("Adapting changes when things run, not how much is delivered in all.")
+            findings.append("Adapting changes how the plant runs, not how much it delivers in all.")
         return [*findings, *self._joint_sentence(), *self._recoveries()]
 
     def shortage_tiles(self) -> Iterator[Tile]:
@@ -120,6 +122,8 @@ class ShockStory:
 
         index_of = dict(zip(table["kind"], table.index, strict=True))
         rows = []
+        if any(short[index_of["baseline"]] > LEAST_SHORTFALL for short in shorts.values()):
+            rows.append(row("With no event", index_of["baseline"]))
         note = ""
         if self._alone.empty:
             rows.append(row(self._event_text(self._shocks[0]), index_of["shocked"]))
@@ -247,18 +251,25 @@ class ShockStory:
             )
             return
         for shock in past:
-            calm = "at its usual level"
+            calm = f"{_targets(shock)} at its usual level"
             if not isinstance(shock.baseline, str | None):
-                calm = f"at {self._level(shock, shock.baseline)}"
+                calm = joined(
+                    [self._calm_level(shock, key, shock.baseline) for key in shock.target]
+                )
             yield (
                 f"{quoted(shock.name)} is a past event. It is compared with the same days with "
-                f"{_targets(shock)} {calm}."
+                f"{calm}."
             )
 
-    def _level(self, shock: Shock, value: float) -> str:
-        currency = isolated(self._study.summary["currency"])
-        units = {key_name(target, currency).unit for target in shock.target}
-        return f"{brief(value, 4)} {units.pop() if len(units) == 1 else ''}".strip()
+    def _calm_level(self, shock: Shock, key: str, value: float) -> str:
+        """A price is given as the plant met it, with a tariff's rates, as the event's own is."""
+        spans = self._spans()
+        spans = spans[spans["name"] == shock.name]
+        if key in SIGNAL_COLUMNS and not spans.empty:
+            baseline = self._study.runs["baseline"]
+            return recorded_range(baseline, key, spans["time"].iloc[0], spans["end"].iloc[0])
+        words, unit = key_name(key, isolated(self._study.summary["currency"]))
+        return f"{words} at {brief(value, 4)} {unit}".strip()
 
     def _event_text(self, shock: Shock) -> str:
         name = isolated(capitalized(shock.name)) + ("" if self._alone.empty else " alone")
@@ -319,15 +330,15 @@ class ShockStory:
 
     def _recoveries(self) -> Iterator[str]:
         last = "the last event" if len(self._shocks) > 1 else "the event"
+        apart = stores_apart_at_end(self._run, self._study.runs["baseline"])
+        # The hours count from an earlier event if one lasts to the end.
+        are_over = (self._spans()["end"] < pd.Timestamp(self._run.summary["end"])).all()
         for store, hours in self._study.summary["recovery_hours"].items():
             name = store.replace("_", " ")
-            if hours is None:
+            if store in apart:
                 yield f"The {name} is not back at its usual level when the run ends."
-            elif hours:
-                yield (
-                    f"The {name} is back at its usual level {duration(round(hours, 1) or hours)} "
-                    f"after {last}."
-                )
+            elif hours and are_over:
+                yield f"The {name} is back at its usual level {duration(hours)} after {last}."
 
 
 def _mean_price(run: Result, good: Good) -> float:

@@ -10,9 +10,10 @@ from cosim.formatting import number
 from cosim.market.goods import GOODS, WATER, Good
 from cosim.plant.stores import STORES
 from cosim.plant.units import UNITS
-from cosim.report.happenings import episodes, shock_in_words
+from cosim.report.days import dates_of, has_settlements, missed_by_day, missed_orders, money_by_day
+from cosim.report.happenings import episodes, is_limited, shock_in_words
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
-from cosim.report.pages.worst_days import missed_by_day, windfall_days
+from cosim.report.pages.worst_days import windfall_days
 from cosim.report.shortfalls import choice_sentences
 from cosim.report.words import (
     SMALLEST_SHOWN,
@@ -35,6 +36,8 @@ from cosim.results.result import Result
 _MOST_EVENTS_TOLD = 3
 # A price is told of if it reaches this many times its median.
 _SPIKE_RATIO = 4
+# A load is cut if it falls below this share of its mean at other times.
+_CUT_SHARE = 0.9
 _LEAST_RUNNING_MW = 1e-6
 _ACTIVITY_WORDS = {
     "import": "bought power from the grid",
@@ -87,9 +90,7 @@ def _failure(result: Result, good: Good) -> str:
     shortfall = result.summary[SHORTFALL[good].key]
     if max(unmet, shortfall) < SMALLEST_SHOWN:
         return ""
-    missed = missed_by_day(result, good)
-    dates = missed.index[missed > 0]
-    when = f", {_on_days(dates)}" if len(dates) else ""
+    when = _when_missed(result, good)
     if unmet < SMALLEST_SHOWN:
         owed = f"{amount(shortfall)} {good.symbol} of {good.name} that it owed"
         return f"The plant failed to deliver {owed}{when}."
@@ -97,6 +98,21 @@ def _failure(result: Result, good: Good) -> str:
     if shortfall < SMALLEST_SHOWN or amount(shortfall) == amount(unmet):
         return f"{lacked}{when}."
     return f"{lacked}, and the plant fell {amount(shortfall)} {good.symbol} short of what it owed."
+
+
+def _when_missed(result: Result, good: Good) -> str:
+    """An order is missed by its whole period, and not on the day on which that ends."""
+    missed = missed_by_day(result, good)
+    dates = missed.index[missed > 0]
+    ends = missed_orders(result, good)["time"]
+    if ends.empty:
+        return f", {_on_days(dates)}" if len(dates) else ""
+    order = result.scenario.buyer_terms(good).order
+    if len(dates) or order is None:
+        return ""
+    if len(ends) > 1:
+        return f", in {counted(len(ends), order.period)}"
+    return f", in the {order.period} to {day(ends.iloc[0] - pd.Timedelta(seconds=1))}"
 
 
 def _on_days(dates: "pd.Index[Any]") -> str:
@@ -147,11 +163,11 @@ def what_happened(result: Result) -> Iterator[str]:
 def _episode_words(result: Result, label: str, events: pd.DataFrame) -> str:
     if len(events) > 1 and events["time"].nunique() > 1:
         hours = events.drop_duplicates("time")["hours"]
-        return f"{label} {len(hours):,} times, for {duration(round(hours.sum(), 1))} in all"
+        return f"{label} {len(hours):,} times, for {duration(hours.sum())} in all"
     first = events.iloc[0]
     when = days_between(first["time"], first["end"])
     if first["hours"] < 24:
-        when = f"{duration(round(first['hours'], 2))} from {first['time']:%H:%M} on "
+        when = f"{duration(first['hours'])} from {first['time']:%H:%M} on "
         when += day(first["time"])
     if first["what"] != "shock":
         return f"{label}, {when}"
@@ -165,17 +181,23 @@ def _price_spike(result: Result, currency: str) -> Iterator[str]:
     is_spike = prices >= _SPIKE_RATIO * median
     if median <= 0 or not is_spike.any():
         return
-    peak_time = rows["time"].iloc[int(prices.argmax())]
-    that_day = rows["time"].dt.date == peak_time.date()
-    sentence = (
-        f"Power usually cost {price(median)} {currency}/MWh, but reached {price(prices.max())} on "
-        f"{day(peak_time)}."
+    profits = money_by_day(result)["profit"]
+    peak_dates = pd.Index(dates_of(rows["time"][np.isclose(prices, prices.max())]).unique())
+    reached = (
+        f"Power usually cost {price(median)} {currency}/MWh, but reached {price(prices.max())}"
     )
-    if not that_day.all():
-        profit = rows["profit"][that_day].sum()
-        size = number(abs(profit), money_digits(profit))
-        sentence += f" That day the plant {'lost' if profit < 0 else 'made'} {size} {currency}."
-    yield sentence
+    if len(peak_dates) == len(profits):
+        yield f"{reached} every day." if len(profits) > 1 else f"{reached}."
+        return
+    profit = profits[peak_dates].sum()
+    size = f"{number(abs(profit), money_digits(profit))} {currency}"
+    if has_settlements(result):
+        size += ", before monthly charges and other settlements"
+    yield (
+        f"{reached} {_on_days(peak_dates)}. "
+        f"{'That day' if len(peak_dates) == 1 else 'On those days'} the plant "
+        f"{'lost' if profit < 0 else 'made'} {size}."
+    )
 
 
 def what_it_did(result: Result) -> Iterator[str]:
@@ -225,17 +247,23 @@ def _response_to_prices(result: Result) -> Iterator[str]:
     is_dear = prices >= high if high > median else prices > median
     if not is_dear.any():
         return
+    # A cut is no answer to the price if the plant would have bought more, or could not run.
+    wants_more = rows["power_value"].to_numpy() > prices + SMALLEST_SHOWN
+    is_free = is_dear & ~wants_more & ~is_limited(result)
+    if not is_free.any():
+        return
     parts = []
     for kind in UNITS.ro, UNITS.electrolyzer:
         load_mw = rows[kind.power_column].to_numpy()
         dear_mw = np.average(load_mw[is_dear], weights=hours[is_dear])
         other_mw = np.average(load_mw[~is_dear], weights=hours[~is_dear])
-        if dear_mw < 0.9 * other_mw:
+        chosen_mw = np.average(load_mw[is_free], weights=hours[is_free])
+        if max(dear_mw, chosen_mw) < _CUT_SHARE * other_mw:
             digits = 1 if other_mw >= 1 else 3
             dear_text = brief(dear_mw, digits)
             parts.append(f"{kind.title} from {brief(other_mw, digits)} to {dear_text} MW")
     if parts:
-        dear = duration(round(hours[is_dear].sum(), 1))
+        dear = duration(hours[is_dear].sum())
         least = f"{price(prices[is_dear].min())} {isolated(result.summary['currency'])}/MWh"
         yield f"While power cost {least} or more ({dear}), it cut {joined(parts)}, on average."
 
@@ -319,7 +347,10 @@ def _levels(result: Result) -> Iterator[str]:
         lowest = result.summary[LOWEST_LEVEL[good].key]
         if lowest is None:
             continue
-        if lowest < SMALLEST_SHOWN:
+        stock = result.scenario.buyer_terms(good).stock
+        if stock and not stock.initial:
+            yield f"The buyer's {good.stock} began empty."
+        elif lowest < SMALLEST_SHOWN:
             yield f"The buyer's {good.stock} ran empty."
         else:
             yield f"The buyer's {good.stock} was never below {amount(lowest)} {good.symbol}."

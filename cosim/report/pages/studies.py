@@ -25,8 +25,6 @@ from cosim.report.words import SMALLEST_SHOWN, amount, isolated, joined, money_d
 SIGNS_NOTE = "Plus raises profit, and minus lowers it."
 
 _MOST_RUNS_ON_A_SHEET = 6
-# A smaller change in a volume is not worth a sentence.
-_LEAST_VOLUME_SHARE = 0.001
 _ACCOUNT_WORDS = ACCOUNT_WORDS | {
     "water_revenue": "water sales",
     "hydrogen_revenue": "hydrogen sales",
@@ -206,18 +204,20 @@ def changes_between(run: Mapping[Any, Any], other: Mapping[Any, Any]) -> dict[st
     return {f"{account}_change": run[account] - other[account] for account in ACCOUNT_SIGNS}
 
 
-def volume_changes(run: Mapping[Any, Any], other: Mapping[Any, Any]) -> str:
+def volume_changes(run: Mapping[Any, Any], other: Mapping[Any, Any], least_share: float) -> str:
     """Return what one run delivers and buys beyond another, as a clause; empty if nothing.
 
     Parameters
     ----------
     run, other
         Rows of a study's table.
+    least_share
+        A change of less than this share of a volume is left out.
     """
 
     def change(column: str, unit: str, what: str) -> list[str]:
         gap = run[column] - other[column]
-        if abs(gap) < max(SMALLEST_SHOWN, _LEAST_VOLUME_SHARE * max(run[column], other[column])):
+        if abs(gap) < max(SMALLEST_SHOWN, least_share * max(run[column], other[column])):
             return []
         return [f"{amount(abs(gap))} {unit} {'more' if gap > 0 else 'less'} {what}"]
 

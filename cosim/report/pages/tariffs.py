@@ -5,6 +5,8 @@ from math import nan
 from typing import Any
 
 from cosim.formatting import DASH
+from cosim.market.settlement import HEDGES
+from cosim.market.stretch_pricing import hourly_payments
 from cosim.report.pages.blocks import Table
 from cosim.report.words import (
     SHARE_TOLERANCE,
@@ -16,6 +18,7 @@ from cosim.report.words import (
     quoted,
 )
 from cosim.results.result import Result
+from cosim.scenario.markets import as_blocks
 from cosim.studies.compare import Comparison
 
 # As `tariff_terms` gives them.
@@ -24,6 +27,7 @@ _Rate = dict[str, Any]
 
 _MOST_RATES_NAMED = 2
 _MOST_TARIFFS_NAMED = 2
+_NETTING_RULES = ("net_metering", "net_billing_hourly")
 _EXPORT_RULES = {
     "net_billing": "Earn {} per MWh in this run",
     "net_billing_hourly": "Set against imports in the same hour",
@@ -46,8 +50,36 @@ def mean_price_paid(run: Result) -> float:
     if bill := run.summary["bill"]:
         return float(bill["total"] + bill["export_credit"]) / import_mwh
     rows = run.timeseries
-    bought_mwh = rows["grid_mw"].clip(lower=0) * rows["hours"]
-    return float(bought_mwh @ rows["import_price"]) / import_mwh
+    blocks = as_blocks(run.scenario.grid.import_blocks)
+    import_mw = rows["grid_mw"].clip(lower=0).to_numpy()
+    paid_per_h = hourly_payments(rows["import_price"].to_numpy(), blocks, import_mw)
+    return float(rows["hours"] @ paid_per_h) / import_mwh
+
+
+def electricity_bill(run: Result) -> float:
+    """Return what the grid charges, less what it pays for exports. Hedges are no part of it.
+
+    Parameters
+    ----------
+    run
+        With a tariff, or with a plain price.
+    """
+    return float(run.summary["electricity_cost"] + run.summary["ledgers"]["plant"].get(HEDGES, 0))
+
+
+def is_netted(study: Comparison, option: str) -> bool:
+    """Return whether an option's exports may cancel imports, which lowers its mean price.
+
+    Parameters
+    ----------
+    study
+        A comparison.
+    option
+        One of its options.
+    """
+    terms = _all_terms(study).get(option)
+    has_exports = study.runs[option].summary["export_mwh"] >= SMALLEST_SHOWN
+    return bool(terms and has_exports and terms["export_rule"] in _NETTING_RULES)
 
 
 def rates_in_brief(study: Comparison, option: str) -> str:
@@ -60,17 +92,25 @@ def rates_in_brief(study: Comparison, option: str) -> str:
     option
         One of its options.
     """
+    run = study.runs[option]
+    blocks = [
+        f"{brief(abs(block.add))} {'more' if block.add > 0 else 'less'} above {brief(block.above)} "
+        "MW"
+        for block in run.scenario.grid.import_blocks
+    ]
     terms = _all_terms(study).get(option)
     if terms is None:
-        return f"{_spread(study.runs[option].timeseries['import_price'].tolist())} per MWh"
+        return "; ".join([f"{_spread(run.timeseries['import_price'].tolist())} per MWh", *blocks])
     energy = _spread([price for rate in terms["energy"] for price in rate["prices"]])
-    parts = [f"{'market price + ' if terms['adds_market_price'] else ''}{energy} per MWh"]
+    parts = [f"{'market price + ' if terms['adds_market_price'] else ''}{energy} per MWh", *blocks]
     for unit in dict.fromkeys(rate["per"] for rate in terms["demand"]):
         rates = [rate for rate in terms["demand"] if rate["per"] == unit]
         prices = [price for rate in rates for price in rate["prices"]]
         parts.append(f"peak charges {_spread(prices)} per {unit}")
     if fixed := _recurring(terms["fixed"]):
         parts.append(f"fixed {fixed}")
+    if minimum := _recurring(terms["minimum"]):
+        parts.append(f"at least {minimum}")
     if terms["export_rule"] == "net_metering":
         parts.append("exports cancel imports")
     return capitalized("; ".join(parts))

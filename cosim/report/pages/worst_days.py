@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cosim.formatting import number
-from cosim.market.goods import GOODS, HYDROGEN, Good
-from cosim.report.chart.panels import row_edges_s
+from cosim.market.goods import GOODS
+from cosim.report.days import dates_of, has_settlements, missed_by_day, money_by_day
 from cosim.report.happenings import SIGNAL_COLUMNS, episodes
 from cosim.report.keys import key_name
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS
 from cosim.report.pages.blocks import Table
-from cosim.report.resources import columns_of
 from cosim.report.shortfalls import water_choice
 from cosim.report.words import (
     SMALLEST_SHOWN,
@@ -28,13 +27,13 @@ from cosim.report.words import (
     price,
 )
 from cosim.results.result import Result
-from cosim.timebase import seconds_of
 
 _MOST_DAYS = 3
 _FEWEST_DAYS = 3
 _MOST_CAUSES = 2
 # The day on which summer time begins is whole with 23 hours.
 _WHOLE_DAY_HOURS = 22.99
+_HOURS_PER_DAY = 24
 # A bad day earns less than a typical one by this share of the typical day's largest account.
 _BAD_SHARE = 0.03
 # A price or an output is named if it is worse than on a typical day by this share.
@@ -45,7 +44,6 @@ _WINDFALL_RATIO = 5
 _FEW_SHARE = 0.15
 _SWAYING_SHARE = 0.25
 _MAIN_SHARE = 0.8
-_MONTHLY_EVENTS = ("bill", "capacity_payment", "take_or_pay")
 _PRICE_KEYS = {column: key for key, column in SIGNAL_COLUMNS.items()}
 
 
@@ -66,35 +64,6 @@ _DRIVERS = (
 )
 
 
-def missed_by_day(result: Result, good: Good) -> "pd.Series[float]":
-    """Return what was not delivered on each day, in m³ or kg.
-
-    What the buyer was owed and what its customers lacked overlap, so it is the larger of the two.
-
-    Parameters
-    ----------
-    result
-        A run.
-    good
-        Water or hydrogen.
-    """
-    rows = result.timeseries
-    columns = columns_of(good)
-    flows = rows.reindex(columns=[columns.shortfall, columns.unmet], fill_value=0.0)
-    missed = flows.mul(rows["hours"], axis=0).groupby(_dates(rows["time"])).sum()
-    if good == HYDROGEN:
-        missed[columns.unmet] += _trucks_short_kg(result).reindex(missed.index, fill_value=0.0)
-    return missed.max(axis=1)
-
-
-def _trucks_short_kg(result: Result) -> "pd.Series[float]":
-    """What trucks left without on each day. Only their events record it, and no column does."""
-    pickups = result.events[result.events["what"] == "pickup"]
-    texts = pickups["detail"].str.extract(r"([\d,.]+) kg short$", expand=False)
-    short_kg: pd.Series[float] = texts.fillna("0").str.replace(",", "").astype(float)
-    return short_kg.groupby(_dates(pickups["time"])).sum()
-
-
 def worst_days_table(result: Result) -> Table | None:
     """Return the days with most not delivered, then those that earned least; None if none is bad.
 
@@ -111,7 +80,9 @@ def worst_days_table(result: Result) -> Table | None:
     margin = max(_BAD_SHARE * typical[list(ACCOUNT_SIGNS)].abs().max(), SMALLEST_SHOWN)
     names = [good.name for good in GOODS]
     is_short = (days[names] > 0).any(axis=1)
-    is_poor = days.index.isin(whole.index) & (days["profit"] < typical["profit"] - margin)
+    # A day is not poor for the hour that a clock change takes from it or adds to it.
+    at_best = np.maximum(days["profit"], days["profit"] * _HOURS_PER_DAY / days["hours"])
+    is_poor = days.index.isin(whole.index) & (at_best < typical["profit"] - margin)
     bad = days[is_short | is_poor]
     if bad.empty:
         return None
@@ -119,19 +90,19 @@ def worst_days_table(result: Result) -> Table | None:
     worst = ranked.head(_MOST_DAYS)
 
     currency = isolated(result.summary["currency"])
-    digits = money_digits(*worst["booked_profit"], typical["profit"])
+    digits = money_digits(*worst["profit"], typical["profit"])
     short_goods = [good for good in GOODS if worst[good.name].any()]
     rows = []
     for date in worst.index:
         figures = worst.loc[date]
         missed = [amount(figures[good.name]) for good in short_goods]
         cause = _cause(result, date, figures, typical)
-        rows.append([day(date), *missed, number(figures["booked_profit"], digits), cause])
+        rows.append([day(date), *missed, number(figures["profit"], digits), cause])
     missed_headings = [f"{good.name.capitalize()} short, {good.symbol}" for good in short_goods]
     header = ["Day", *missed_headings, f"Profit, {currency}", "Likely cause"]
     typical_profit = f"A typical day's profit is {number(typical['profit'], digits)} {currency}"
-    if days["is_settled"].any():
-        typical_profit += ", before monthly charges and payments"
+    if has_settlements(result):
+        typical_profit += ". Each day is before monthly charges and other settlements"
     return Table(
         title=_title(worst),
         header=header,
@@ -175,9 +146,7 @@ def windfall_days(result: Result) -> "pd.Series[float]":
     """
     days = _days(result)
     typical = days["profit"].abs().median()
-    profits: pd.Series[float] = days.loc[
-        days["profit"] > _WINDFALL_RATIO * typical, "booked_profit"
-    ]
+    profits: pd.Series[float] = days.loc[days["profit"] > _WINDFALL_RATIO * typical, "profit"]
     is_few = len(profits) <= _FEW_SHARE * len(days)
     sways = profits.sum() > _SWAYING_SHARE * abs(result.summary["profit"])
     if not (is_few and sways):
@@ -188,24 +157,13 @@ def windfall_days(result: Result) -> "pd.Series[float]":
     return best if best.sum() > _MAIN_SHARE * profits.sum() else profits
 
 
-def _dates(times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
-    return times.dt.tz_localize(None).dt.normalize()
-
-
 def _days(result: Result) -> pd.DataFrame:
     """Return each day's money, what it missed, and the means of its drivers."""
     rows = result.timeseries
     hours = rows["hours"]
-    dates = _dates(rows["time"])
-    # A month's charges are booked in its last row, which does not make that day a bad one.
-    settlements = result.events[result.events["what"].isin(_MONTHLY_EVENTS)]
-    is_settled = pd.Series(np.isin(row_edges_s(result)[1:], seconds_of(settlements["time"])))
-    money = rows[[*ACCOUNT_SIGNS, "profit"]]
-    rates = money.div(hours, axis=0).mask(is_settled, axis=0).ffill().fillna(0.0)
-    days = rates.mul(hours, axis=0).groupby(dates).sum()
+    dates = dates_of(rows["time"])
+    days = money_by_day(result)
     days["hours"] = hours.groupby(dates).sum()
-    days["booked_profit"] = rows["profit"].groupby(dates).sum()
-    days["is_settled"] = is_settled.astype(float).groupby(dates).max()
     for good in GOODS:
         missed = missed_by_day(result, good)
         # Rounded, so that rounding error does not rank two days that missed the same.
@@ -239,8 +197,6 @@ def _cause(
     else:
         causes += _drivers(figures, typical, isolated(result.summary["currency"]))
         causes = causes[:_MOST_CAUSES] or [_worst_account(figures, typical)]
-    if figures["is_settled"]:
-        causes.append("the month's charges and payments are booked here")
     return capitalized("; ".join(causes))
 
 
