@@ -1,14 +1,12 @@
 """What new equipment adds to a plant that is already owned: the plant with it, less without."""
 
-from math import nan
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from cosim.errors import InputError
 from cosim.finance.assets import assets_of, events_without, without_hydrogen
 from cosim.finance.cash_flows import LINES, cash_flow_table, net_present_value
-from cosim.finance.lifetime import Lifetime
 from cosim.finance.measures import (
     Project,
     Swing,
@@ -18,10 +16,8 @@ from cosim.finance.measures import (
     swings,
     water_cost_parts,
 )
-from cosim.readers.files import Files
 from cosim.scenario.inputs import RENEWABLES
 from cosim.scenario.loading import load_scenario
-from cosim.scenario.reuse import reused
 from cosim.scenario.schema import Scenario
 
 # Each table of equipment, and the key of its size.
@@ -74,20 +70,35 @@ class Equipment(NamedTuple):
         return bool(self.new) and not _TANKS.issuperset(self.owned)
 
 
-def equipment_of(scenario: Scenario) -> Equipment:
+def equipment_of(scenario: Scenario, also_new: Collection[str] = ()) -> Equipment:
     """Tell what is to be bought from what is owned. Anything of size 0 is neither.
 
     Parameters
     ----------
     scenario
         One that has `[finance]`.
+    also_new
+        Tables that count as new even without capital.
     """
     bought = {asset.name for asset in assets_of(scenario) if asset.capital}
     built = [table for table, size in _SIZE_KEYS.items() if scenario.table_at(f"{table}.{size}")]
-    new = [table for table in built if table.rpartition(".")[2] in bought]
+    new = [table for table in built if table.rpartition(".")[2] in bought or table in also_new]
     if scenario.plant.renewables.has_available_mw:
         built.append(RENEWABLES)
     return Equipment(new=new, owned=[table for table in built if table not in new])
+
+
+def new_at_any(variants: list[Equipment]) -> frozenset[str]:
+    """Return what any of a plant's variants buys; nothing if that leaves none an owned plant.
+
+    Parameters
+    ----------
+    variants
+        Such as the points of a sweep.
+    """
+    new = frozenset(table for variant in variants for table in variant.new)
+    owned = {table for variant in variants for table in variant.owned} - new
+    return new if Equipment(list(new), list(owned)).is_addition else frozenset()
 
 
 def buys_whole_plant(scenario: Scenario) -> bool:
@@ -101,26 +112,7 @@ def buys_whole_plant(scenario: Scenario) -> bool:
     return bool(scenario.plant.costs and scenario.plant.costs.capital)
 
 
-def npv_as_it_stands(scenario: Scenario, policy: str, files: Files) -> float:
-    """Return the NPV without the new equipment; NaN if there is no such plant to judge it against.
-
-    Parameters
-    ----------
-    scenario, policy
-        As for `as_it_stands`.
-    files
-        A study's files. Runs that differ only in their new equipment share the answer.
-    """
-    if not equipment_of(scenario).is_addition or buys_whole_plant(scenario):
-        return nan
-    try:
-        standing = as_it_stands(scenario, policy)
-        return reused(files, "npv as it stands", standing, lambda: Lifetime(standing, files).npv())
-    except InputError:
-        return nan
-
-
-def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
+def as_it_stands(scenario: Scenario, policy: str, also_new: Collection[str] = ()) -> Scenario:
     """Return the scenario without its new equipment.
 
     The plant still owes what it owed, unless it cannot make that good at all: then the buyer's
@@ -132,8 +124,10 @@ def as_it_stands(scenario: Scenario, policy: str) -> Scenario:
         The whole plant.
     policy
         The one that it runs under. What another would change is no gain of the equipment's.
+    also_new
+        As for `equipment_of`.
     """
-    new, owned = equipment_of(scenario)
+    new, owned = equipment_of(scenario, also_new)
     overrides: dict[str, Any] = {"plant.policy": policy}
     if "plant.electrolyzer" in new:
         if "plant.hydrogen_tank" in owned:
@@ -171,7 +165,8 @@ def added_cost_parts(
     """
     water = None
     hydrogen = None
-    if _WATER_MAKERS.isdisjoint(equipment.owned):
+    # An owned electrolyzer's power is in `standing`, but is no cost that water would bear.
+    if {*_WATER_MAKERS, "plant.electrolyzer"}.isdisjoint(equipment.owned):
         water = water_cost_parts(water_plant, costs_anyway=standing.costs())
     if "plant.electrolyzer" in equipment.new:
         hydrogen = hydrogen_cost_parts(whole, water_plant)

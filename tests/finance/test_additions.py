@@ -202,3 +202,46 @@ def test_sizing_says_where_a_penalty_favours_building(penalty):
     sizing = cosim.size(scenario, {"plant.electrolyzer.max_mw": "0:2"}, workers=1)
     assert sizing.summary["best"]["plant.electrolyzer.max_mw"] == (0.5 if penalty else 0)
     assert any("favours building" in text for text in sizing.summary["warnings"]) == bool(penalty)
+
+
+SOLAR_COST = "plant.renewables.solar.costs.capital_per_mw"
+
+
+@pytest.mark.parametrize(
+    ("vary", "expected"),
+    [
+        ({SOLAR_COST: [0, 750_000]}, [87_600 * ANNUITY, 87_600 * ANNUITY - 300_000]),
+        ({"plant.renewables.solar.capacity_mw": [0, 0.4]}, [0, 87_600 * ANNUITY - 300_000]),
+        ({"plant.ro.costs.capital": [0, 1e6]}, []),
+    ],
+    ids=["free", "not built", "nothing owned"],
+)
+def test_what_a_sweep_buys_at_any_point_is_new_at_all(vary, expected):
+    points = cosim.sweep(owned_ro(plant__renewables__solar=SOLAR), vary=vary, workers=1).points
+    assert list(points.get("added_npv_mean", [])) == pytest.approx(expected)
+
+
+def test_a_sweep_warns_of_the_plant_without_its_new_equipment():
+    firm = {"grid__max_import_mw": 0.3, "water__min_m3_per_h": 100}
+    scenario = owned_ro(plant__renewables__solar=SOLAR, **firm)
+    warnings = cosim.sweep(scenario, vary={SOLAR_COST: [1, 2]}, workers=1).summary["warnings"]
+    assert warnings[-1].startswith("Without the new equipment: The firm water minimum was missed")
+
+
+def test_a_sweep_keeps_its_figures_if_the_plant_cannot_run_without_the_equipment():
+    class NeedsSun(cosim.Policy):
+        def dispatch(self, situation):
+            assert situation.renewable_mw, "no sun"
+            return super().dispatch(situation)
+
+    scenario = owned_ro(plant__renewables__solar=SOLAR, plant__policy=NeedsSun)
+    sweep = cosim.sweep(scenario, vary={SOLAR_COST: [0, 750_000]}, workers=1)
+    assert sweep.points["npv_mean"].iloc[1] == pytest.approx(1_366_081, abs=1)
+    assert "What the new equipment adds is unknown" in sweep.summary["warnings"][-1]
+
+
+def test_an_owned_electrolyzers_power_is_no_credit_to_water():
+    electrolyzer = {"max_mw": 1, "kwh_per_kg": 50, "water_m3_per_kg": 0}
+    changes = {"plant__electrolyzer": electrolyzer, "hydrogen": {"price": 6}}
+    page = appraisal_page(cosim.appraise(owned_ro(plant__ro__costs={"capital": 1e6}, **changes)))
+    assert page.findings[1].startswith(f"Water breaks even at {0.4 + 1e6 / ANNUITY / 876_000:.3f}")

@@ -234,7 +234,9 @@ def test_a_clock_change_makes_no_worst_day(start, sun_mw):
 
 
 def test_a_peak_that_comes_every_day_is_no_event():
-    result = cosim.run(ro_plant(grid__import_price={"daily": [40, 40, 200, 40]}))
+    result = cosim.run(
+        ro_plant(grid__import_price={"daily": [40, 40, 200, 40]}, time__duration="80h")
+    )
     assert list(story.what_happened(result)) == [
         "Power usually cost 40 USD/MWh, but reached 200 every day."
     ]

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import cosim
@@ -135,6 +136,16 @@ def test_a_calm_price_holds_the_tariffs_rate_as_the_events_does(tmp_path):
     page = page_of(event("storm", "1h", baseline=30), **tariff)
     assert page.findings[0].endswith("grid power price at 75 USD/MWh.")
     assert "at 345 USD/MWh" in page.table.rows[0][0]
+
+
+@pytest.mark.parametrize(
+    ("start", "length"), [("1h", "30min"), ("90min", "3h"), ("90min", "10min")]
+)
+def test_a_calm_price_is_not_blended_with_the_rest_of_its_step(start, length):
+    page = page_of(
+        event("storm", start, length, baseline=30), **{"grid.import_price": np.full(24, 300)}
+    )
+    assert page.findings[0].endswith("grid power price at 30 USD/MWh.")
 
 
 def test_the_table_tells_a_fade_and_the_shortage_without_any_event():

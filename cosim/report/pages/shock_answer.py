@@ -267,7 +267,12 @@ class ShockStory:
         spans = spans[spans["name"] == shock.name]
         if key in SIGNAL_COLUMNS and not spans.empty:
             baseline = self._study.runs["baseline"]
-            return recorded_range(baseline, key, spans["time"].iloc[0], spans["end"].iloc[0])
+            # A row that the event covers only in part has a blend of two prices.
+            starts = baseline.timeseries["time"]
+            ends = starts + pd.to_timedelta(baseline.timeseries["hours"], unit="h").dt.round("s")
+            is_inside = (starts >= spans["time"].iloc[0]) & (ends <= spans["end"].iloc[0])
+            if is_inside.any():
+                return recorded_range(baseline, key, starts[is_inside].min(), ends[is_inside].max())
         words, unit = key_name(key, isolated(self._study.summary["currency"]))
         return f"{words} at {brief(value, 4)} {unit}".strip()
 

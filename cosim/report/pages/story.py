@@ -186,8 +186,11 @@ def _price_spike(result: Result, currency: str) -> Iterator[str]:
     reached = (
         f"Power usually cost {price(median)} {currency}/MWh, but reached {price(prices.max())}"
     )
-    if len(peak_dates) == len(profits):
-        yield f"{reached} every day." if len(profits) > 1 else f"{reached}."
+    if len(profits) == 1:
+        yield f"{reached}."
+        return
+    if len(peak_dates) >= max(result.summary["hours"] // 24, 2):
+        yield f"{reached} every day."
         return
     profit = profits[peak_dates].sum()
     size = f"{number(abs(profit), money_digits(profit))} {currency}"

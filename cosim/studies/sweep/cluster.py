@@ -45,6 +45,7 @@ class _Shared(NamedTuple):
     files: Files
     code: SentCode
     timeout_s: int
+    new_tables: frozenset[str]
 
 
 class _RemoteClient(Client):
@@ -144,7 +145,8 @@ def run_on(
     try:
         watch = ClusterWatch(client, design.settings)
         watch.look()
-        sent = _send(client, _Shared(design.files, code, design.settings.run_timeout))
+        shared = _Shared(design.files, code, design.settings.run_timeout, design.new_tables)
+        sent = _send(client, shared)
         suspects = []
         for run, outcome in _outcomes(client, watch, design, sent, runs):
             if outcome is None:
@@ -245,7 +247,7 @@ def _run_remotely(scenarios: bytes, shared: _Shared, wanted_version: str) -> Bat
 
 def _run_packed(shared: _Shared, packed: PackedScenario) -> Outcome:
     scenario = with_script_classes(packed.unpacked(), shared.code.script_classes)
-    return run_once(scenario, shared.files, shared.timeout_s)
+    return run_once(scenario, shared.files, shared.timeout_s, shared.new_tables)
 
 
 def _cluster_error(client: Client, error: Exception) -> InputError:

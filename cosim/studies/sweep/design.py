@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cosim.errors import InputError
+from cosim.finance.additions import Equipment, buys_whole_plant, equipment_of, new_at_any
 from cosim.formatting import plural
 from cosim.readers.files import Files, HeldFile
 from cosim.results.file_names import FileNames
@@ -106,6 +107,8 @@ class SweepDesign:
         The users' code that the runs need.
     settings
         The scenario's `[sweep]` table, or its defaults.
+    new_tables
+        The equipment that is bought at any point; empty if no point adds it to an owned plant.
     outage_warnings
         For each outage whose start biases the replicas, the first grid point's warning of it.
     """
@@ -147,12 +150,14 @@ class SweepDesign:
         # Pickled, a scenario takes a tenth of the memory.
         self._pickled_scenarios: list[bytes] = []
         self._points_by_hash: dict[str, int] = {}
+        self._equipment: list[Equipment] = []
         for point, values in enumerate(product(*axes.values()), 1):
             try:
                 self._add_point(point, dict(zip(axes, values, strict=True)))
             except InputError as error:
                 where = f"\nThat is at the point {self._describe(point)}." if axes else ""
                 raise InputError(f"{error}{where}") from None
+        self.new_tables = new_at_any(self._equipment)
 
     @property
     def runs(self) -> list[Run]:
@@ -239,6 +244,8 @@ class SweepDesign:
             raise InputError(f"{scenario.source}: {error}") from None
         self._pickled_scenarios.append(_pickled(scenario))
         self._note_outage_warnings(point, scenario)
+        if scenario.finance and not buys_whole_plant(scenario):
+            self._equipment.append(equipment_of(scenario))
 
     def _overrides(self, values: dict[str, Any]) -> dict[str, Any]:
         overrides = {}

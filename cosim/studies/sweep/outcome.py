@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cosim.errors import InputError
 from cosim.readers.files import Files
-from cosim.scenario.inputs import Inputs, policy_of
+from cosim.scenario.inputs import Inputs
 from cosim.scenario.schema import Scenario
 from cosim.studies.rows import summary_row
 from cosim.studies.sweep.time_limit import within
@@ -39,7 +39,9 @@ def failure(error: str) -> Outcome:
     return Outcome(figures={}, warnings=[], error=error)
 
 
-def run_once(scenario: Scenario, files: Files, timeout_s: int) -> Outcome:
+def run_once(
+    scenario: Scenario, files: Files, timeout_s: int, new_tables: frozenset[str]
+) -> Outcome:
     """Simulate a scenario. An error becomes its outcome, so that the other runs go on.
 
     Parameters
@@ -50,8 +52,10 @@ def run_once(scenario: Scenario, files: Files, timeout_s: int) -> Outcome:
         The input files, already read.
     timeout_s
         How long it may take, in seconds.
+    new_tables
+        The equipment that the sweep adds to an owned plant, if any.
     """
-    outcome = within(timeout_s, partial(_simulate, scenario, files))
+    outcome = within(timeout_s, partial(_simulate, scenario, files, new_tables))
     if outcome is None:
         return failure(
             f"It had not ended after {timeout_s:,} s. "
@@ -60,11 +64,11 @@ def run_once(scenario: Scenario, files: Files, timeout_s: int) -> Outcome:
     return outcome
 
 
-def _simulate(scenario: Scenario, files: Files) -> Outcome:
-    from cosim.finance.additions import npv_as_it_stands
+def _simulate(scenario: Scenario, files: Files, new_tables: frozenset[str]) -> Outcome:
     from cosim.finance.lifetime import Lifetime
     from cosim.simulation.running import summarise
     from cosim.studies.appraisal import scaling_warnings
+    from cosim.studies.sweep.added_npv import Value, added_value
 
     try:
         summary = summarise(Inputs(scenario, files))
@@ -72,9 +76,12 @@ def _simulate(scenario: Scenario, files: Files) -> Outcome:
         if scenario.finance:
             lifetime = Lifetime(scenario, files, summary)
             figures["npv"] = lifetime.npv()
-            standing_npv = npv_as_it_stands(scenario, policy_of(scenario, files), files)
-            figures["added_npv"] = figures["npv"] - standing_npv
             summary["warnings"] += [*scaling_warnings(summary), *lifetime.warnings]
+            if new_tables:
+                whole = Value(figures["npv"], summary["warnings"])
+                added = added_value(scenario, whole, new_tables, files)
+                figures["added_npv"] = added.npv
+                summary["warnings"] += added.warnings
     except InputError as error:
         return failure(str(error))
     except (Exception, SystemExit) as error:

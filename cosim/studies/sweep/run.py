@@ -118,7 +118,9 @@ def _outcomes(
         return
     if workers == 1:
         for run in runs:
-            yield run, run_once(design.scenario(run), design.files, design.settings.run_timeout)
+            scenario = design.scenario(run)
+            timeout_s = design.settings.run_timeout
+            yield run, run_once(scenario, design.files, timeout_s, design.new_tables)
         return
 
     from dask.system import CPU_COUNT
