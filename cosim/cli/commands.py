@@ -199,8 +199,7 @@ def compare(
         study = cosim.compare(
             loaded, tariffs=tariffs or (), policies=policies or (), progress=progress
         )
-    show_studies.comparison(study)
-    job.finish(study, out_folder(out, study.summary["name"]))
+    job.finish(study, out_folder(out, study.summary["name"]), show_studies.comparison)
 
 
 @app.command()
@@ -223,9 +222,11 @@ def bill(
 
     load_file = parse_settings(settings) | {"file": load}
     statement = cosim.bill(tariff, load_file, timezone=timezone)
-    show.statement(statement)
-    console.warn(statement.summary["warnings"])
-    folder = statement.save(out_folder(out, statement.summary["name"]))
+    try:
+        show.statement(statement)
+        console.warn(statement.summary["warnings"])
+    finally:
+        folder = statement.save(out_folder(out, statement.summary["name"]))
     print(f"Files: {folder}")
 
 
@@ -272,8 +273,7 @@ def sweep(
         message = f"Stopped. Finished runs are kept in {folder}; the same command resumes."
         print(message, file=sys.stderr)
         raise
-    show_sweep.sweep(study)
-    job.finish(study, folder)
+    job.finish(study, folder, show_sweep.sweep)
 
 
 @app.command()
@@ -346,7 +346,7 @@ def paper(out: Out = None, formats: FigureFormats = None) -> None:
     folder = out_folder(out, "paper")
     refuse_other_kind(folder, "paper")
     reproduction = reproduce()
+    write_paper(reproduction, folder, format_names(formats))
     show_studies.paper(reproduction.table)
     console.say(NOTE)
-    write_paper(reproduction, folder, format_names(formats))
     print(f"\nFigures and table: {folder}")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cosim import Sweep
 
 _Outcome = TypeVar("_Outcome", bound=Result | Study)
+_Shown = TypeVar("_Shown", bound="Result | Study | Sweep")
 
 
 class _Kind(NamedTuple):
@@ -92,11 +93,10 @@ class Job:
         refuse_foreign(folder, _KINDS[kind].files)
         with console.progress_bar(_KINDS[kind].counts) as progress:
             result = work(scenario, progress=progress)
-        show(result)
-        self.finish(result, folder)
+        self.finish(result, folder, show)
 
-    def finish(self, result: "Result | Study | Sweep", folder: Path) -> None:
-        """Show a result's warnings, write its files and its report, and say where they are.
+    def finish(self, result: _Shown, folder: Path, show: Callable[[_Shown], None]) -> None:
+        """Print a result and its warnings, write its files and its report, and say where they are.
 
         Parameters
         ----------
@@ -104,10 +104,21 @@ class Job:
             A sweep has saved itself as it ran.
         folder
             Where its files go.
+        show
+            Prints the result.
         """
-        console.warn(result.summary["warnings"])
-        if isinstance(result, Result | Study):
-            result.save(folder, self.formats.tables)
+        try:
+            show(result)
+            console.warn(result.summary["warnings"])
+        finally:
+            # Printing fails once a reader such as `head` has left, which must cost no result.
+            if isinstance(result, Result | Study):
+                result.save(folder, self.formats.tables)
+            page = (
+                cosim.write_report(result, folder, self.formats.figures)
+                if self._has_report
+                else None
+            )
         print(f"\nFiles: {folder}")
-        if self._has_report:
-            print(f"Report: {cosim.write_report(result, folder, self.formats.figures)}")
+        if page:
+            print(f"Report: {page}")

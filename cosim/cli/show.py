@@ -17,6 +17,7 @@ from cosim.report.labels import (
     NOT_DELIVERED,
     Metric,
 )
+from cosim.report.words import SMALLEST_SHOWN, amount, money_digits
 from cosim.timebase import clock_text, duration_text
 
 if TYPE_CHECKING:
@@ -29,8 +30,6 @@ MODE_HOURS = {
     "export": "Hours exporting",
 }
 MODE_CHANGES = "Changes between these"
-# Volumes are shown in whole units.
-_SMALLEST_VOLUME = 0.5
 # A smaller plant's thresholds are shown to the kW.
 _LARGE_PLANT_MW = 10
 
@@ -65,9 +64,9 @@ def run(result: "Result") -> None:
     summary = result.summary
     heading(result.scenario)
     sections = [
-        _volume_rows(summary, NOT_DELIVERED),
+        volume_rows(summary, NOT_DELIVERED),
         _money_rows(summary, result.scenario.currency),
-        _volume_rows(summary, [*DELIVERED.values(), *ENERGY]) + _level_rows(summary),
+        volume_rows(summary, [*DELIVERED.values(), *ENERGY]) + _level_rows(summary),
         _operation_rows(summary),
     ]
     blank_row = ["", ""]
@@ -76,18 +75,28 @@ def run(result: "Result") -> None:
 
 
 def _money_rows(summary: dict[str, Any], currency: str) -> list[list[str]]:
+    digits = money_digits(*(summary[account] for account in ACCOUNT_SIGNS))
     rows = [
-        [f"{ACCOUNT_LABELS[account]}, {currency}", number(sign * summary[account])]
+        [f"{ACCOUNT_LABELS[account]}, {currency}", number(sign * summary[account], digits)]
         for account, sign in ACCOUNT_SIGNS.items()
         if summary[account]
     ]
-    rows.append([f"Profit, {currency}", number(summary["profit"])])
+    rows.append([f"Profit, {currency}", number(summary["profit"], digits)])
     return rows
 
 
-def _volume_rows(summary: dict[str, Any], metrics: list[Metric]) -> list[list[str]]:
-    shown = [metric for metric in metrics if summary[metric.key] >= _SMALLEST_VOLUME]
-    return [[metric.heading, number(summary[metric.key])] for metric in shown]
+def volume_rows(summary: dict[str, Any], metrics: list[Metric]) -> list[list[str]]:
+    """Return a row for each volume that a run has any of.
+
+    Parameters
+    ----------
+    summary
+        A run's summary.
+    metrics
+        The volumes.
+    """
+    shown = [metric for metric in metrics if summary[metric.key] >= SMALLEST_SHOWN]
+    return [[metric.heading, amount(summary[metric.key])] for metric in shown]
 
 
 def _level_rows(summary: dict[str, Any]) -> list[list[str]]:

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from cosim.cli.console import number, say, show_table, significant
-from cosim.cli.show import heading
+from cosim.cli.show import heading, volume_rows
+from cosim.report.labels import NOT_DELIVERED
 from cosim.studies.appraisal import cost_notes, unit_costs
 
 if TYPE_CHECKING:
@@ -22,6 +23,9 @@ def appraisal(study: "Appraisal") -> None:
     currency = summary["currency"]
     (first_year,) = study.runs.values()
     heading(first_year.scenario)
+    if missed := volume_rows(first_year.summary, NOT_DELIVERED):
+        say("Not delivered in the run simulated", "bold")
+        show_table(missed)
     if best := summary.get("best"):
         show_table([[key, significant(value)] for key, value in best.items()])
     capital = [f"Capital to invest, {currency}", number(summary["capital"])]

@@ -19,6 +19,7 @@ from cosim.report.labels import (
     Metric,
     recovery_time,
 )
+from cosim.report.words import money_digits
 
 if TYPE_CHECKING:
     from cosim import Comparison, ShockStudy
@@ -59,7 +60,8 @@ def shock(study: "ShockStudy") -> None:
     currency = summary["currency"]
     heading(study.runs["shocked"].scenario)
     recovery_times = [recovery_time(store, "h") for store in summary["recovery_hours"]]
-    rows = [*_profit_rows(currency), *_operation_rows()]
+    digits = money_digits(*study.table["profit"])
+    rows = [*_profit_rows(currency, digits), *_operation_rows()]
     rows += [_metric_row(metric, is_always_shown=True) for metric in recovery_times]
     is_held = study.table["kind"] == "held"
     _side_by_side(study.table, study.table["case"].mask(is_held, _NOT_ADAPTING).tolist(), rows)
@@ -68,8 +70,8 @@ def shock(study: "ShockStudy") -> None:
     say(f'"{_NOT_ADAPTING}" meets the shocks, but runs as it would have without them.')
     shock_count = sum(not each.calm for each in study.runs["shocked"].scenario.shocks)
     subject = "The shock changes" if shock_count == 1 else "The shocks change"
-    say(f"{subject} profit by {number(summary['profit_change'], signed=True)} {currency}.")
-    value = number(summary["redispatch_value"], signed=True)
+    say(f"{subject} profit by {number(summary['profit_change'], digits, signed=True)} {currency}.")
+    value = number(summary["redispatch_value"], digits, signed=True)
     say(f"Against not adapting, adapting changes profit by {value} {currency}.")
 
 
@@ -83,7 +85,8 @@ def comparison(study: "Comparison") -> None:
     """
     summary = study.summary
     say(f"{summary['name']}, best first; changes are against {summary['reference']}\n", "bold")
-    rows = [*_profit_rows(summary["currency"]), *_tariff_rows(), *_operation_rows()]
+    digits = money_digits(*study.table["profit"])
+    rows = [*_profit_rows(summary["currency"], digits), *_tariff_rows(digits), *_operation_rows()]
     _side_by_side(study.table, study.table["option"].tolist(), rows + _published_rows(study.table))
     for note in summary["notes"]:
         say(note)
@@ -101,28 +104,30 @@ def paper(table: pd.DataFrame) -> None:
     _side_by_side(table, table["plant"].tolist(), _published_rows(table))
 
 
-def _profit_rows(currency: str) -> list[_Row]:
+def _profit_rows(currency: str, digits: int) -> list[_Row]:
     """Return the money, after whatever was not delivered: a profit may hide that."""
     rows = [
         *map(_metric_row, NOT_DELIVERED),
         _Row("npv", f"NPV, {currency}"),
-        _Row("profit", f"Profit, {currency}"),
-        _Row("profit_change", "Change in profit", signed=True),
+        _Row("profit", f"Profit, {currency}", digits),
+        _Row("profit_change", "Change in profit", digits, signed=True),
     ]
     for account, sign in ACCOUNT_SIGNS.items():
         label = f"  from {ACCOUNT_LABELS[account].lower()}"
-        rows.append(_Row(f"{account}_change", label, signed=True, factor=sign))
+        rows.append(_Row(f"{account}_change", label, digits, signed=True, factor=sign))
     return rows
 
 
-def _tariff_rows() -> list[_Row]:
+def _tariff_rows(digits: int) -> list[_Row]:
     rows = [
-        _Row("gain_from_prices", "Gain from prices alone", signed=True),
-        _Row("gain_from_redispatch", "Gain from adapting", signed=True),
+        _Row("gain_from_prices", "Gain from prices alone", digits, signed=True),
+        _Row("gain_from_redispatch", "Gain from adapting", digits, signed=True),
     ]
     # Beside a profit, a charge is negative like any other cost.
     for charge, label in CHARGE_LABELS.items():
-        rows.append(_Row(f"bill_{charge}", f"Bill: {label.lower()}", factor=-CHARGE_SIGNS[charge]))
+        rows.append(
+            _Row(f"bill_{charge}", f"Bill: {label.lower()}", digits, factor=-CHARGE_SIGNS[charge])
+        )
     return rows
 
 

@@ -4,7 +4,7 @@ from textwrap import fill
 from typing import TYPE_CHECKING
 
 from cosim.cli.console import number, say, show_table
-from cosim.market.goods import WATER
+from cosim.market.goods import GOODS
 from cosim.report.grid import Point, best_point, varied_keys
 from cosim.report.keys import key_name
 from cosim.report.risk import amounts_short, risk_at, run_noun
@@ -107,12 +107,15 @@ def _columns(study: "Sweep", points: list[Point], digits: int) -> dict[str, list
         shares = [point["hydrogen_priority_share"] for point in points]
         columns["Hydrogen first, % of hours"] = [number(100 * share) for share in shares]
 
-    short_m3 = amounts_short(study.table, WATER)
-    is_short = (short_m3 > LEAST_SHORTFALL).where(short_m3.notna()).astype(float)
-    if is_short.any():
-        heading = "Water short, % of runs" if has_spread else "Water short, m³"
-        means = (100 * is_short if has_spread else short_m3).groupby(study.table["point"]).mean()
-        columns[heading] = [
-            number(means[point["point"]], 1 if has_spread else 0) for point in points
-        ]
+    for good in GOODS:
+        short = amounts_short(study.table, good)
+        is_short = (short > LEAST_SHORTFALL).where(short.notna()).astype(float)
+        if is_short.any():
+            heading = (
+                f"{good.name.capitalize()} short, {'% of runs' if has_spread else good.symbol}"
+            )
+            means = (100 * is_short if has_spread else short).groupby(study.table["point"]).mean()
+            columns[heading] = [
+                number(means[point["point"]], 1 if has_spread else 0) for point in points
+            ]
     return columns

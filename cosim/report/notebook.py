@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cosim.formatting import number
+from cosim.report.keys import case_names
+from cosim.report.words import amount, counted, money_digits
 from cosim.results.result import Result
 from cosim.results.totals import LEAST_SHORTFALL
 from cosim.studies.appraisal import FIRST_YEAR, Appraisal
@@ -83,20 +85,29 @@ def summary_html(result: _AnyResult) -> str:
     elif isinstance(result, Sweep):
         body = _sweep_table(result)
     else:
-        label = "option" if isinstance(result, Comparison) else "case"
-        body = _profit_table(result.table, [label], summary["currency"])
+        body = _study_table(result)
     title = f"<p><strong>{escape(summary['name'])}</strong> ({escape(summary['kind'])})</p>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{title}{body}{_warnings(summary)}</div>'
 
 
+def _study_table(study: ShockStudy | Comparison) -> str:
+    if isinstance(study, Comparison):
+        return _profit_table(study.table, ["option"], study.summary["currency"])
+    cases = study.table.assign(case=case_names(study.table))
+    return _profit_table(cases, ["case"], study.summary["currency"])
+
+
 def _run_lines(summary: Mapping[str, Any]) -> Iterator[_Line]:
     yield from _not_delivered(summary)
-    yield f"Profit, {summary['currency']}", number(summary["profit"])
+    yield (
+        f"Profit, {summary['currency']}",
+        number(summary["profit"], money_digits(summary["profit"])),
+    )
     yield "Hours", f"{summary['hours']:,.6g}"
     yield "Policy", summary["policy"].rpartition(":")[2]
-    yield "Water, m³", number(summary["water_m3"])
+    yield "Water, m³", amount(summary["water_m3"])
     if summary["hydrogen_kg"]:
-        yield "Hydrogen, kg", number(summary["hydrogen_kg"])
+        yield "Hydrogen, kg", amount(summary["hydrogen_kg"])
     yield "Imports, MWh", number(summary["import_mwh"], 1)
     yield "Exports, MWh", number(summary["export_mwh"], 1)
 
@@ -110,8 +121,8 @@ def _not_delivered(summary: Mapping[str, Any]) -> Iterator[_Line]:
 def _appraisal_lines(appraisal: Appraisal) -> Iterator[_Line]:
     summary = appraisal.summary
     currency = summary["currency"]
-    for label, amount in _not_delivered(appraisal.runs[FIRST_YEAR].summary):
-        yield f"{label} (in the run)", amount
+    for label, missed in _not_delivered(appraisal.runs[FIRST_YEAR].summary):
+        yield f"{label} (in the run)", missed
     for key, size in summary.get("best", {}).items():
         yield f"Best {key}", f"{size:,g}"
     figures = appraisal.deciding_figures
@@ -132,7 +143,9 @@ def _sweep_table(sweep: Sweep) -> str:
     labels = ["point", *summary["keys"]]
     points = sweep.points[labels].join(means, on="point")
     points = points.sort_values(summary.get("ranked_by", "profit"), ascending=False, kind="stable")
-    caption = f"<p>Means of {summary['replicas']:,} run(s) at each point, the best first.</p>"
+    caption = (
+        f"<p>Means of {counted(summary['replicas'], 'run')} at each point, the best first.</p>"
+    )
     table = _profit_table(points, labels, summary["currency"])
     return caption + table
 
@@ -148,9 +161,10 @@ def _profit_table(table: pd.DataFrame, labels: list[str], currency: str) -> str:
         if name in table and table[name].notna().any():
             titles[name] = f"{title}, {currency}"
 
+    digits = money_digits(*table["profit"].dropna())
     rows = [_row("th", [*labels, *titles.values()])]
     for record in table.head(_MOST_ROWS).to_dict("records"):
-        figures = [number(record[name], 0 if name in money else 1) for name in titles]
+        figures = [number(record[name], digits if name in money else 1) for name in titles]
         rows.append(_row("td", [*(str(record[label]) for label in labels), *figures]))
     more = f"<p>{len(table) - _MOST_ROWS:,} more rows.</p>" if len(table) > _MOST_ROWS else ""
     return f"<table>{''.join(rows)}</table>{more}"

@@ -106,3 +106,35 @@ def test_a_fault_in_a_users_policy_is_traced_to_its_line(tmp_path, capsys):
     )
     assert command("run paper-a --set plant.policy=mine:P") == 2
     assert "mine.py, line 4: AttributeError" in capsys.readouterr().err
+
+
+def test_a_reader_that_leaves_costs_no_result(tmp_path):
+    line = [sys.executable, "-m", "cosim", "run", "paper-pv", "--no-report", "--out", "kept"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        process.stdout.close()
+    assert (tmp_path / "kept/summary.json").exists()
+
+
+SMALL_PLANT = """
+time = { start = 2025-01-01T00:00:00, duration = "1d" }
+plant.ro = { max_m3_per_h = 0.1, kwh_per_m3 = 4 }
+grid.import_price = 50
+water = { price = 1, min_m3_per_h = 0.2, shortfall_penalty = 0.1 }
+hydrogen = { price = 1, min_kg_per_h = 1 }
+finance = { years = 1, discount_rate = 0 }
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("run small.toml", "Profit, USD 1.68"),
+        ("compare small.toml --policy threshold --policy lookahead", "Profit, USD 1.68 1.68"),
+        ("appraise small.toml", "Not delivered in the run simulated Water short"),
+        ("sweep small.toml --vary water.price=1,2 --workers 1", "short, kg"),
+    ],
+)
+def test_a_small_plants_money_and_shortages_are_printed(line, words, tmp_path, capsys):
+    write(tmp_path, "small.toml", SMALL_PLANT)
+    assert command(f"{line} --no-report") == 0
+    assert words in " ".join(capsys.readouterr().out.split())
