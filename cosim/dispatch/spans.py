@@ -10,6 +10,8 @@ from cosim.plant.units import UNITS, Plant
 
 # A change of power that is too small to report.
 NEGLIGIBLE_MW = 1e-4
+# In a plant whose units are all smaller than this, it is a tenth of that.
+_SMALL_PLANT_MW = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,19 @@ def find_spans(optimum: Optimum, samples_mw: list[float]) -> list[Span]:
             from_mw = _end_of_region_mw(optimum, from_mw, to_mw)
             edges_mw.append(from_mw)
     spans = []
+    negligible_mw = _negligible_mw(optimum.plant)
     for from_mw, to_mw in pairwise([*edges_mw, inf]):
-        if to_mw - from_mw > 10 * NEGLIGIBLE_MW:
-            first = optimum.at(from_mw + NEGLIGIBLE_MW)
-            last = optimum.at(min(to_mw, 2 * samples_mw[-1]) - NEGLIGIBLE_MW)
+        if to_mw - from_mw > 10 * negligible_mw:
+            first = optimum.at(from_mw + negligible_mw)
+            last = optimum.at(min(to_mw, 2 * samples_mw[-1]) - negligible_mw)
             description = _in_words(optimum.plant, first, last, is_open_ended=to_mw == inf)
             spans.append(Span(from_mw, to_mw, first, last, description))
     return spans
+
+
+def _negligible_mw(plant: Plant) -> float:
+    is_small = max(unit.max_mw for unit in plant.units) < _SMALL_PLANT_MW
+    return NEGLIGIBLE_MW / 10 if is_small else NEGLIGIBLE_MW
 
 
 def _end_of_region_mw(optimum: Optimum, low_mw: float, high_mw: float) -> float:
@@ -71,8 +79,9 @@ def _end_of_region_mw(optimum: Optimum, low_mw: float, high_mw: float) -> float:
 
 def _in_words(plant: Plant, first: Dispatch, last: Dispatch, *, is_open_ended: bool) -> str:
     digits = 1 if max(unit.max_mw for unit in plant.units) >= 5 else 3
+    least_mw = 10 * _negligible_mw(plant)
     phrases = [
-        f"{kind.label} {_movement(round(first_mw, 3), round(last_mw, 3), digits)}"
+        f"{kind.label} {_movement(round(first_mw, 3), round(last_mw, 3), digits, least_mw)}"
         for kind, unit, first_mw, last_mw in zip(
             UNITS, plant.units, first.set_points, last.set_points, strict=True
         )
@@ -91,8 +100,8 @@ def _in_words(plant: Plant, first: Dispatch, last: Dispatch, *, is_open_ended: b
     return "; ".join(phrases) or "nothing runs"
 
 
-def _movement(first_mw: float, last_mw: float, digits: int) -> str:
-    if abs(last_mw - first_mw) > 10 * NEGLIGIBLE_MW:
+def _movement(first_mw: float, last_mw: float, digits: int, least_mw: float) -> str:
+    if abs(last_mw - first_mw) > least_mw:
         verb = "rises" if last_mw > first_mw else "falls"
         return f"{verb} from {first_mw:.{digits}f} to {last_mw:.{digits}f} MW"
     return f"holds {first_mw:.{digits}f} MW" if first_mw > NEGLIGIBLE_MW else "is off"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cosim.report.keys import key_name
 from cosim.report.words import brief, isolated, joined, percent, price, quoted
 from cosim.results.result import Result
-from cosim.timebase import seconds_of
+from cosim.timebase import HOUR_S, Seconds, seconds_of
 
 # The kinds of event that come from outside and last.
 EPISODES = ("shock", "outage", "spike")
@@ -112,6 +112,19 @@ def recorded_range(result: Result, key: str, start: pd.Timestamp, end: pd.Timest
     high = price(rows[SIGNAL_COLUMNS[key]].max())
     level = f"at {high}" if low == high else f"between {low} and {high}"
     return f"{name} {level} {unit}"
+
+
+def row_edges_s(result: Result) -> Seconds:
+    """Return each row's start and the last row's end, in UTC seconds.
+
+    Parameters
+    ----------
+    result
+        A run.
+    """
+    starts_s = seconds_of(result.timeseries["time"])
+    last_length_s = round(result.timeseries["hours"].iloc[-1] * HOUR_S)
+    return np.append(starts_s, starts_s[-1] + last_length_s)
 
 
 def episodes(result: Result) -> pd.DataFrame:

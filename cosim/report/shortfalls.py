@@ -1,4 +1,4 @@
-"""How much of a shortfall of water was the plant's own choice, where a result can tell."""
+"""What a plant owes, and how much of a shortfall of water was its own choice."""
 
 import re
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cosim.market.goods import Good
 from cosim.report.happenings import episodes
 from cosim.report.words import SMALLEST_SHOWN, amount
 from cosim.results.result import Result
 from cosim.results.totals import LEAST_SHORTFALL
+from cosim.scenario.schema import Scenario
 from cosim.scenario.signal import Signal
 from cosim.timebase import Floats
 
@@ -33,6 +35,23 @@ class Choice(NamedTuple):
     rows_m3: "pd.Series[float]"
     is_rest_forced: bool
     is_penalty_cheaper: bool
+
+
+def may_be_owed(scenario: Scenario, good: Good) -> bool:
+    """Return whether a minimum, an order or a buyer's stock binds the plant to deliver a good.
+
+    Parameters
+    ----------
+    scenario
+        Any scenario.
+    good
+        Water or hydrogen.
+    """
+    if scenario.buyer(good) is None:
+        return False
+    terms = scenario.buyer_terms(good)
+    minimum: Signal = scenario.table_at(good.minimum_key)
+    return bool(minimum.constant != 0 or terms.order or terms.stock)
 
 
 def water_choice(result: Result) -> Choice | None:

@@ -25,6 +25,10 @@ class Side:
     dispatch: Dispatch
 
 
+# Less than this would be written as 0.0.
+_SMALL_OUTPUT_MW = 0.05
+
+
 class Transition(NamedTuple):
     """Two neighbouring rows that differ in region, priority or trains."""
 
@@ -248,4 +252,5 @@ def sun_move(before_mw: float, after_mw: float) -> str:
         What it was in two rows, in MW.
     """
     verb = "rose" if after_mw > before_mw else "fell"
-    return f"renewable output {verb} from {before_mw:.1f} to {after_mw:.1f} MW"
+    digits = 3 if max(before_mw, after_mw) < _SMALL_OUTPUT_MW else 1
+    return f"renewable output {verb} from {before_mw:.{digits}f} to {after_mw:.{digits}f} MW"

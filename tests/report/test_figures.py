@@ -10,11 +10,13 @@ from PIL import Image
 
 import cosim
 from cosim.report.chart.bins import Bins, resolutions
-from cosim.report.chart.panels import chart_of, row_edges_s
+from cosim.report.chart.panels import chart_of
 from cosim.report.figures.phone import phone_png
 from cosim.report.figures.style import new_axes
+from cosim.report.happenings import row_edges_s
 from cosim.report.policy import policy_curve
 from tests.helpers import BATTERY, refusal, scenario, shock
+from tests.report.study_plants import plant
 
 
 def panel(chart, title):
@@ -173,3 +175,64 @@ def test_figures_neither_take_nor_change_the_users_settings():
         assert mpl.rcParams["font.size"] == 30 and mpl.rcParams["text.parse_math"]
     assert not figure.axes[0].xaxis.label.get_usetex()
     assert figure.canvas.manager is None
+
+
+@pytest.mark.parametrize(("step", "start"), [("1h", "18h15min"), ("1d", "30h")])
+def test_a_shock_between_two_steps_is_drawn_as_it_was(step, start):
+    trip = shock("plant.ro.availability", start, "30min", set=0.25)
+    time = {"time.duration": "2d", "time.step": step, "water.min_m3_per_h": 100}
+    chart = chart_of(cosim.study_shocks(plant(shocks=[trip], **time)))
+    [bins] = resolutions(chart)
+    short_m3_per_h = bins.binned(panel(chart, "Water shortfall").traces[0]).values
+    assert short_m3_per_h.max() == 75
+    assert np.dot(short_m3_per_h, np.diff(bins.edges_s)) / 3600 == pytest.approx(37.5)
+
+
+def test_a_daily_mean_of_a_level_is_not_its_value_at_midnight():
+    # It fills for twelve hours and empties for twelve.
+    reservoir = {"capacity_m3": 9000, "demand_m3_per_h": {"daily": [0, 200]}}
+    chart = chart_of(cosim.run(plant(**{"time.duration": "40d", "water.reservoir": reservoir})))
+    daily = resolutions(chart)[-1]
+    level = daily.binned(panel(chart, "Stored water").traces[0])
+    assert daily.name == "daily"
+    assert level.values == pytest.approx(np.full(40, 600))
+    assert level.extremes.high == pytest.approx(np.full(40, 1200))
+
+
+def test_a_missed_order_is_spread_over_its_period():
+    order = {"min_m3": 2400, "shortfall_penalty": 0.1}
+    trip = shock("plant.ro.availability", "1d", "12h", set=0)
+    result = cosim.run(plant(shocks=[trip], **{"water.order": order, "time.duration": "3d"}))
+    [missed] = panel(chart_of(result), "Water not delivered").traces
+    assert missed.values == pytest.approx(np.repeat([0, 50, 0], 24))
+
+
+def test_a_truck_empties_the_depot_at_once_and_is_marked_if_it_leaves_short():
+    depot = {
+        "capacity_kg": 900,
+        "initial_kg": 400,
+        "pickups": [{"name": "truck", "start": "5h", "kg": 1000}],
+    }
+    changes = {"plant.electrolyzer": {"max_mw": 1, "kg_per_mwh": 20}, "hydrogen.price": 5}
+    chart = chart_of(cosim.run(plant(**changes, **{"hydrogen.depot": depot})))
+    [level] = panel(chart, "Stored hydrogen").traces
+    assert level.values[4:8] == pytest.approx([480, 500, 0, 20])
+    [lane] = chart.lanes
+    assert (lane.label, clock(lane.starts_s[0])) == ("Trucks that left short", "01 05:00")
+
+
+def test_the_renewables_panel_reaches_all_that_is_available():
+    renewables = {"available_mw": 9, "wind": {"capacity_mw": 2, "capacity_factor": 0.25}}
+    chart = chart_of(cosim.run(plant(**{"plant.renewables": renewables})))
+    assert [each.values.max() for each in panel(chart, "Renewable power").traces] == [0.5, 9.5]
+
+
+def test_a_plant_of_a_few_kw_has_its_own_thresholds():
+    changes = {"plant.ro": {"max_m3_per_h": 1, "kwh_per_m3": 4}, "water.min_m3_per_h": 0.25}
+    changes |= {"water.price": 0.1, "plant.renewables.available_mw": {"daily": [0, 0.009]}}
+    result = cosim.run(plant(**changes))
+    spans = policy_curve(result).thresholds.spans
+    assert [span.first.mode for span in spans] == ["import", "net_zero", "export"]
+    texts = [text.get_text() for text in cosim.figures.policy_diagram(result).axes[0].texts]
+    assert {"0.001 MW", "Export threshold\n0.004 MW"} <= set(texts)
+    assert "from 0.000 to 0.009 MW" in result.transitions["cause"].iloc[0]

@@ -12,6 +12,7 @@ from cosim.report.happenings import effect_in_words
 from cosim.report.pages import story
 from cosim.report.pages.log import log_table
 from cosim.report.pages.opening import plant_in_words, plant_sizes
+from cosim.report.pages.policy import policy_section
 from cosim.report.pages.run import run_page
 from cosim.report.pages.worst_days import worst_days_table
 from cosim.report.shortfalls import choice_sentences
@@ -280,6 +281,13 @@ def test_a_minimum_that_a_shock_lifts_past_the_maximum_is_a_caution(key, scale, 
     result = cosim.run(ro_plant(shock(f"water.{key}", "1d", "1d", scale=scale), **limits))
     cautions = " ".join(run_page(result).cautions)
     assert ("more than its buyer will take, first at 2025-03-04" in cautions) == is_told
+
+
+@pytest.mark.parametrize("owed", [{}, {"water__min_m3_per_h": 1}, {"water__order": {"min_m3": 1}}])
+def test_a_break_even_is_said_not_to_hold_for_what_is_owed(owed):
+    [sentence] = policy_section(cosim.run(ro_plant(days=1, **owed)))
+    assert "250.00 USD/MWh in RO" in sentence
+    assert ("beyond what is owed" in sentence) == bool(owed)
 
 
 def test_the_log_names_the_break_even_that_was_crossed():

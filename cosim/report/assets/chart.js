@@ -57,14 +57,17 @@
       note: resolution.note,
       widestViewMs: resolution.widestView * SECOND_MS,
       edges: resolution.edges.map((seconds) => seconds * SECOND_MS),
-      panels: resolution.panels.map((binned, index) => readPanel(data.panels[index], binned)),
+      panels: resolution.panels.map((binned, index) =>
+        readPanel(data.panels[index], binned, Boolean(resolution.note)),
+      ),
     };
   }
 
   // Joins a panel's style with its values at one resolution.
-  function readPanel(style, binned) {
+  function readPanel(style, binned, hasMeans) {
     const traces = binned.traces.map(([values, ...extremes], index) => ({
       ...style.traces[index],
+      isAtEdges: style.traces[index].shape === "level" && !hasMeans,
       values: readFloats(values),
       extremes: readExtremes(extremes),
     }));
@@ -138,7 +141,7 @@
     if (panel.isBand) return `${numberText(100 * trace.values[bin])}% of the time`;
     const unit = escaped(panel.unit);
     let text = `${numberText(trace.values[bin])} ${unit}`;
-    if (trace.shape === "level") text = `${numberText(trace.values[bin + 1])} ${unit} at the end`;
+    if (trace.isAtEdges) text = `${numberText(trace.values[bin + 1])} ${unit} at the end`;
     const { extremes } = trace;
     if (extremes && extremes.low[bin] < extremes.high[bin]) {
       text += ` (${numberText(extremes.low[bin])} to ${numberText(extremes.high[bin])})`;
@@ -184,7 +187,7 @@
         continue;
       }
       drawn.push(...paleBand(trace.extremes, trace.colour));
-      if (trace.shape === "level") {
+      if (trace.isAtEdges) {
         drawn.push(line(atEdges(trace.values), { ...lineStyle(trace), shape: "linear" }));
       } else {
         drawn.push(line(asSteps(trace.values), lineStyle(trace)));

@@ -46,7 +46,7 @@ class BinnedTrace(NamedTuple):
     Attributes
     ----------
     values
-        Its mean in each bin; for a level, its value at each edge.
+        Its mean in each bin; but for a level whose bins are the rows, its value at each edge.
     extremes
         None where they would add nothing to the values, and for a trace in a stack.
     """
@@ -125,8 +125,7 @@ class Bins:
         if trace.shape == "level":
             return self._binned_level(trace)
         pieces = self._pieces(trace)
-        lengths_s = self._piece_lengths_s
-        means = self._per_bin(np.add, pieces * lengths_s) / self._per_bin(np.add, lengths_s)
+        means = self._means(pieces)
         low = self._per_bin(np.minimum, pieces)
         high = self._per_bin(np.maximum, pieces)
         if trace.is_stacked or np.array_equal(low, high):
@@ -150,15 +149,18 @@ class Bins:
 
     def _binned_level(self, trace: Trace) -> BinnedTrace:
         levels = np.interp(self._piece_edges_s, trace.edges_s, trace.values)
-        first_pieces = self._order[self._firsts]
-        at_bin_edges = np.append(levels[first_pieces], levels[-1])
         if not self.name:
-            return BinnedTrace(at_bin_edges, extremes=None)
+            first_pieces = self._order[self._firsts]
+            return BinnedTrace(np.append(levels[first_pieces], levels[-1]), extremes=None)
         at_starts = levels[:-1]
         at_ends = levels[1:]
         low = self._per_bin(np.minimum, np.minimum(at_starts, at_ends))
         high = self._per_bin(np.maximum, np.maximum(at_starts, at_ends))
-        return BinnedTrace(at_bin_edges, Extremes(low, high))
+        return BinnedTrace(self._means((at_starts + at_ends) / 2), Extremes(low, high))
+
+    def _means(self, pieces: Floats) -> Floats:
+        lengths_s = self._piece_lengths_s
+        return self._per_bin(np.add, pieces * lengths_s) / self._per_bin(np.add, lengths_s)
 
     def _stack_height(self, panel: Panel, side: Shape) -> Floats:
         """Return the sum of the traces on one side of zero, in each piece."""
@@ -195,7 +197,9 @@ def resolutions(chart: Chart) -> list[Bins]:
     chart
         The chart to draw.
     """
-    row_edges_s = merged(*(panel.traces[-1].edges_s for panel in chart.panels))
+    # Most traces share their edges, but a run with shocks has more rows than the one without.
+    all_edges_s = (trace.edges_s for panel in chart.panels for trace in panel.traces)
+    row_edges_s = merged(*{edges_s.tobytes(): edges_s for edges_s in all_edges_s}.values())
     span_s = row_edges_s[-1] - row_edges_s[0]
     chosen: list[Bins] = []
     for name, size_s in _SIZES_S.items():

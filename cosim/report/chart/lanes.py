@@ -1,10 +1,11 @@
-"""The time chart's lanes: when shocks, outages and spikes were in force."""
+"""The time chart's lanes: when shocks, outages and spikes were in force, and trucks left short."""
 
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
+from cosim.report.booked import pickups
 from cosim.report.chart.parts import Lane
 from cosim.report.words import shortened
 from cosim.results.result import Result
@@ -38,6 +39,10 @@ def event_lanes(result: Result) -> list[Lane]:
             is_shaded=what == "shock",
         )
         lanes.append(lane)
+    trucks = pickups(result)
+    short_at_s = seconds_of(trucks["time"][trucks["short_kg"] > 0])
+    if len(short_at_s):
+        lanes.append(Lane("Trucks that left short", short_at_s, short_at_s, is_shaded=False))
     return lanes
 
 

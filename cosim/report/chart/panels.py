@@ -6,20 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cosim.market.goods import GOODS, Good
+from cosim.market.goods import GOODS, HYDROGEN, Good
 from cosim.plant.stores import STORES
 from cosim.plant.trains import Trains
 from cosim.plant.units import UNITS
 from cosim.report import colours
+from cosim.report.booked import pickups, spread_shortfall_per_h
 from cosim.report.chart.lanes import event_lanes
 from cosim.report.chart.parts import Chart, Panel, Shape, Trace
+from cosim.report.happenings import row_edges_s
 from cosim.report.labels import MODE_LEGEND, column_label
 from cosim.report.resources import GOOD_COLOURS, LEVEL_GROUPS, UNIT_STYLES, columns_of
 from cosim.results.columns import COLUMNS
 from cosim.results.result import Result
 from cosim.scenario.schema import Scenario
 from cosim.studies.shock import ShockStudy
-from cosim.timebase import HOUR_S, Seconds, Series, seconds_of
+from cosim.timebase import Series, seconds_of
 
 _ROUNDING_ERROR = 1e-6
 _SMALLEST_CHANGE = 1e-4
@@ -58,19 +60,6 @@ def chart_of(subject: Result | ShockStudy) -> Chart:
     )
 
 
-def row_edges_s(result: Result) -> Seconds:
-    """Return each row's start and the last row's end, in UTC seconds.
-
-    Parameters
-    ----------
-    result
-        A run.
-    """
-    starts_s = seconds_of(result.timeseries["time"])
-    last_length_s = round(result.timeseries["hours"].iloc[-1] * HOUR_S)
-    return np.append(starts_s, starts_s[-1] + last_length_s)
-
-
 def mode_band(result: Result, title: str = "Trade with the grid") -> Panel:
     """Return a band with a trace for each mode that occurs: 1 while it holds, and else 0.
 
@@ -100,6 +89,8 @@ def _run_panels(result: Result) -> Iterator[Panel]:
         yield _line_panel(result, column_label("grid_mw"), {"grid_mw": colours.IMPORT})
     if result.scenario.plant.renewables.wind:
         sources = {"wind_mw": colours.WIND, "solar_mw": colours.RENEWABLES}
+        if result.scenario.plant.renewables.has_available_mw:
+            sources["renewable_mw"] = colours.INK
         yield _line_panel(result, "Renewable power available", sources)
     for kind, style in zip(UNITS, UNIT_STYLES, strict=True):
         states = {f"{kind.key}_{state}": style.colour for state in Trains._fields}
@@ -249,7 +240,27 @@ def _line(result: Result, column: str, colour: str) -> Trace:
         # A row holds the level at its end, so the first edge needs the scenario's.
         values = np.append(_initial_levels(result.scenario)[column], values)
         shape = "level"
-    return Trace(column_label(column), colour, row_edges_s(result), values, shape)
+    for good in GOODS:
+        if column == columns_of(good).shortfall:
+            values = spread_shortfall_per_h(result, good)
+    trace = Trace(column_label(column), colour, row_edges_s(result), values, shape)
+    return _with_pickups(trace, result) if column == columns_of(HYDROGEN).stock_level else trace
+
+
+def _with_pickups(depot: Trace, result: Result) -> Trace:
+    """Let the level drop in the second after each truck, and not in the course of the next row."""
+    trucks = pickups(result)
+    loaded_kg = trucks["loaded_kg"].groupby(seconds_of(trucks["time"])).sum()
+    loaded_kg = loaded_kg[loaded_kg.index < depot.edges_s[-1]]
+    loaded_kg = loaded_kg[~np.isin(loaded_kg.index + 1, depot.edges_s)]
+    times_s = loaded_kg.index.to_numpy(np.int64)
+    edges = depot.edges_s.searchsorted(times_s)
+    left_kg = np.maximum(depot.values[edges] - loaded_kg.to_numpy(), 0.0)
+    return replace(
+        depot,
+        edges_s=np.insert(depot.edges_s, edges + 1, times_s + 1),
+        values=np.insert(depot.values, edges + 1, left_kg),
+    )
 
 
 def _initial_levels(scenario: Scenario) -> dict[str, float]:

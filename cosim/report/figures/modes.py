@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cosim.report.chart.bins import Bins
-from cosim.report.chart.panels import mode_band, row_edges_s
+from cosim.report.chart.panels import mode_band
 from cosim.report.figures.style import legend_below, new_axes, period_ticks, styled
+from cosim.report.happenings import row_edges_s
 from cosim.results.result import Result
 from cosim.timebase import DAY_S, HOUR_S
 

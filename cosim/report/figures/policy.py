@@ -72,7 +72,7 @@ def policy_diagram(result: Result) -> Figure:
     policy = policy_curve(result)
     top_mw = policy.curve["renewable_mw"].iloc[-1]
     figure = Figure((WIDTH_IN, 4.6))
-    axes = figure.add_axes((0.09, 0.17, 0.88, 0.59))
+    axes = figure.add_axes((0.11, 0.17, 0.86, 0.59))
     handles = _draw_lines(axes, policy, top_mw)
 
     low_mw, high_mw = axes.get_ylim()
@@ -175,7 +175,7 @@ def _threshold_name(thresholds: Thresholds, at_mw: float) -> str:
     modes = []
     numbers = []
     for name, threshold_mw in thresholds.thresholds_mw.items():
-        if not isclose(threshold_mw, at_mw, abs_tol=0.01):
+        if not isclose(threshold_mw, at_mw, abs_tol=min(0.01, at_mw / 100)):
             continue
         if name.endswith(" threshold"):
             modes.append(name.removesuffix(" threshold"))

@@ -72,7 +72,7 @@ def profit_distribution(sweep: Sweep, point: int | None = None) -> Figure:
     sweep
         A finished sweep.
     point
-        The point's number, counted from 1; by default the most profitable point's.
+        The point's number, counted from 1; by default the best point's.
 
     Raises
     ------

@@ -216,7 +216,7 @@ def _draw_line(axes: Axes, trace: Trace, bins: Bins, days: Floats) -> None:
     extremes = binned.extremes
     if extremes:
         _fill(axes, days, extremes.low, extremes.high, trace.colour, alpha=_EXTREMES_ALPHA)
-    if trace.shape == "level":
+    if len(binned.values) == len(days):
         axes.plot(days, binned.values, **_line_style(trace))
     else:
         axes.plot(days, _to_last_edge(binned.values), drawstyle="steps-post", **_line_style(trace))

@@ -6,6 +6,7 @@ from typing import Any
 from cosim.formatting import number
 from cosim.report import figures
 from cosim.report.pages.blocks import Block, Listing, Picture, Table
+from cosim.report.pages.money import part_period_note
 from cosim.report.words import amount, brief, percent
 from cosim.results.carbon import RULE
 from cosim.results.result import Result
@@ -37,7 +38,10 @@ def carbon_section(result: Result) -> Iterator[Block]:
     yield Table("Emissions", header=[], rows=rows, note=note)
 
     if len(carbon["months"]) >= _FEWEST_MONTHS_DRAWN:
-        yield Picture("carbon-by-month", figures.carbon_by_month(result), title="Carbon by month")
+        caption = " ".join(part_period_note(result.summary, "month"))
+        yield Picture(
+            "carbon-by-month", figures.carbon_by_month(result), "Carbon by month", caption
+        )
     if has_hydrogen:
         yield "Hydrogen that is not made on renewable power is not green."
         yield Listing("How hydrogen is matched with renewables", RULE)

@@ -10,6 +10,7 @@ from cosim.report.pages.blocks import Block, Picture, Table
 from cosim.report.pages.log import log_table
 from cosim.report.words import brief, percent
 from cosim.results.result import Result
+from cosim.timebase import HOUR_S
 
 _FEWEST_HOURS_MAPPED = 7 * 24
 _MEANINGS = {
@@ -30,7 +31,8 @@ def modes_section(result: Result) -> Iterator[Block]:
     summary = result.summary
     if summary["transitions"]["mode"]:
         yield _time_in_modes(summary)
-        if summary["hours"] >= _FEWEST_HOURS_MAPPED:
+        # With longer steps the map would show a solar plant selling at midnight.
+        if summary["hours"] >= _FEWEST_HOURS_MAPPED and result.scenario.time.step <= HOUR_S:
             yield Picture(
                 "mode-map",
                 figures.mode_map(result),

@@ -104,6 +104,19 @@ def _period_notes(result: Result, by: str) -> Iterator[str]:
     has_contract = any(result.scenario.buyer_terms(good).contract for good in GOODS)
     if by == "day" and (summary["bill"] or has_contract):
         yield "What is settled by the month is booked on that month's last day in the run."
+    yield from part_period_note(summary, by)
+
+
+def part_period_note(summary: dict[str, Any], by: str) -> Iterator[str]:
+    """Yield a note if a figure's first or last bar stands for less than the others.
+
+    Parameters
+    ----------
+    summary
+        A run's summary.
+    by
+        ``day``, ``month`` or ``year``.
+    """
     if not (_starts_period(summary["start"], by) and _starts_period(summary["end"], by)):
         yield f"The run covers only part of its first or last {by}."
 

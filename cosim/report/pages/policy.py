@@ -5,12 +5,14 @@ from math import inf
 
 from cosim.dispatch.spans import Span
 from cosim.formatting import number
+from cosim.market.goods import GOODS
 from cosim.plant.units import UNITS
 from cosim.report import figures
 from cosim.report.labels import MODE_LABELS
 from cosim.report.pages.blocks import Block, Picture, Table
 from cosim.report.pages.opening import policy_in_words
 from cosim.report.policy import PolicyCurve, has_units, policy_curve
+from cosim.report.shortfalls import may_be_owed
 from cosim.report.words import SHARE_TOLERANCE, capitalized, isolated, joined, megawatts, percent
 from cosim.results.result import Result
 
@@ -31,7 +33,7 @@ def policy_section(result: Result) -> Iterator[Block]:
     if not has_units(result):
         return
     policy = policy_curve(result)
-    yield from _marginal_values(policy, isolated(result.summary["currency"]))
+    yield from _marginal_values(policy, result)
     if not result.summary["renewable_mwh"]:
         return
     yield Picture(
@@ -45,13 +47,14 @@ def policy_section(result: Result) -> Iterator[Block]:
         title="The diagram's regions, in words",
         header=["Region", "Renewable output, MW", "What pays best"],
         rows=[_region_row(span) for span in policy.thresholds.spans],
-        note="At net zero the plant neither buys nor sells power.",
+        note=_regions_note(result),
         text_columns=(0, 1, 2),
         is_folded=True,
     )
 
 
-def _marginal_values(policy: PolicyCurve, currency: str) -> Iterator[str]:
+def _marginal_values(policy: PolicyCurve, result: Result) -> Iterator[str]:
+    currency = isolated(result.summary["currency"])
     thresholds = policy.thresholds
     values = {UNITS.ro: thresholds.ro_value, UNITS.electrolyzer: thresholds.hydrogen_value}
     earnings = [
@@ -64,8 +67,20 @@ def _marginal_values(policy: PolicyCurve, currency: str) -> Iterator[str]:
     sentence = f"At {policy.which_prices}, power breaks even at {joined(earnings)}"
     if len(earnings) > 1:
         first = UNITS.electrolyzer if thresholds.priority == "hydrogen" else UNITS.ro
-        sentence += f", so {first.title} is served first"
-    yield f"{sentence}. Above that, what is made does not pay for its power."
+        sentence += f", so spare power goes first to {first.title}"
+    sentence += ". Above that, what is made does not pay for its power."
+    if any(may_be_owed(result.scenario, good) for good in GOODS):
+        sentence += " That holds beyond what is owed, which may come first and be made at a loss."
+    yield sentence
+
+
+def _regions_note(result: Result) -> str:
+    note = "At net zero the plant neither buys nor sells power."
+    scenario = result.scenario
+    buyers = [scenario.buyer_terms(good) for good in GOODS]
+    if scenario.plant.has_stores or any(terms.order or terms.stock for terms in buyers):
+        note += " These regions leave out stores, orders and buyers' stocks, so the run may differ."
+    return note
 
 
 def _caption(policy: PolicyCurve, result: Result) -> str:

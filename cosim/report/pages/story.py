@@ -10,11 +10,12 @@ from cosim.formatting import number
 from cosim.market.goods import GOODS, WATER, Good
 from cosim.plant.stores import STORES
 from cosim.plant.units import UNITS
-from cosim.report.days import dates_of, has_settlements, missed_by_day, missed_orders, money_by_day
+from cosim.report.booked import missed_long_orders
+from cosim.report.days import dates_of, has_settlements, missed_by_day, money_by_day
 from cosim.report.happenings import episodes, is_limited, shock_in_words
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
 from cosim.report.pages.worst_days import windfall_days
-from cosim.report.shortfalls import choice_sentences
+from cosim.report.shortfalls import choice_sentences, may_be_owed
 from cosim.report.words import (
     SMALLEST_SHOWN,
     amount,
@@ -104,7 +105,7 @@ def _when_missed(result: Result, good: Good) -> str:
     """An order is missed by its whole period, and not on the day on which that ends."""
     missed = missed_by_day(result, good)
     dates = missed.index[missed > 0]
-    ends = missed_orders(result, good)["time"]
+    ends = missed_long_orders(result, good)["time"]
     if ends.empty:
         return f", {_on_days(dates)}" if len(dates) else ""
     order = result.scenario.buyer_terms(good).order
@@ -127,15 +128,8 @@ def _on_days(dates: "pd.Index[Any]") -> str:
 
 def _is_owed(result: Result, good: Good) -> bool:
     """Whether the scenario surely binds the plant to deliver some of a good."""
-    scenario = result.scenario
-    minimum = scenario.water.min_m3_per_h
-    if good.name == "hydrogen":
-        if not scenario.hydrogen:
-            return False
-        minimum = scenario.hydrogen.min_kg_per_h
-    terms = scenario.buyer_terms(good)
     is_delivered = result.summary[f"{good.name}_{good.unit}"] >= SMALLEST_SHOWN
-    return bool(is_delivered and (minimum.constant != 0 or terms.order or terms.stock))
+    return bool(is_delivered and may_be_owed(result.scenario, good))
 
 
 def what_happened(result: Result) -> Iterator[str]:

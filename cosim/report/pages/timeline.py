@@ -6,9 +6,9 @@ import numpy as np
 
 from cosim.market.goods import GOODS
 from cosim.report import figures
-from cosim.report.chart.panels import chart_of, row_edges_s
+from cosim.report.chart.panels import chart_of
 from cosim.report.chart.spikes import axis_limits
-from cosim.report.happenings import effect_in_words, without_keys
+from cosim.report.happenings import effect_in_words, row_edges_s, without_keys
 from cosim.report.labels import column_label
 from cosim.report.pages.blocks import MOST_ROWS, Block, Picture, Table
 from cosim.report.resources import columns_of
@@ -43,6 +43,8 @@ def timeline_section(subject: Result | ShockStudy) -> Iterator[Block]:
         if column_label("power_value") in labels:
             notes.append("The value of power is what one more MWh is worth inside the plant.")
         notes += _constant_price_notes(result)
+    if (result.events["what"] == "order_missed").any():
+        notes.append("What an order missed is spread evenly over its period.")
     if any(map(axis_limits, chart.panels)):
         notes.append("A price that runs off its scale is marked by a triangle, with its value.")
     if _clock_goes_back(result):
