@@ -8,6 +8,7 @@ from pathlib import Path
 from cosim.cli.console import say, show_table, significant
 from cosim.formatting import plural
 from cosim.scenario.tariff_file import TariffFile
+from cosim.tariffs.cycles import month_text
 from cosim.tariffs.model import Tariff
 from cosim.tariffs.rates import Bound, DemandRate, EnergyTier, Ratchet, Recurring
 from cosim.tariffs.schedule import Schedule
@@ -127,6 +128,17 @@ def _charge_rows(rates: Tariff) -> Iterator[list[str]]:
     for period, ratchet in rates.tou_ratchets.items():
         when = "; ".join(_when(rates, rates.demand_schedule, period))
         yield ["Ratchet", f"{when}: {_ratchet(ratchet)}"]
+    yield from _earlier_peak_rows(rates)
+
+
+def _earlier_peak_rows(rates: Tariff) -> Iterator[list[str]]:
+    for month, peaks in sorted(rates.earlier_peaks.items()):
+        label = f"Peak of {month_text(month)}"
+        yield [label, f"{_rate(peaks.overall_mw)} MW"]
+        for period, peak_mw in enumerate(peaks.by_period_mw):
+            if peak_mw:
+                when = "; ".join(_when(rates, rates.demand_schedule, period))
+                yield [label, f"{when}: {_rate(peak_mw)} MW"]
 
 
 def _recurring(amounts: Recurring) -> str:

@@ -90,3 +90,15 @@ def month_index(year: int, number: int) -> int:
         Which month it is; January is 1.
     """
     return year * MONTHS_PER_YEAR + number - 1
+
+
+def month_text(month: int) -> str:
+    """Return a month as a rate sheet writes it, such as ``2024-07``.
+
+    Parameters
+    ----------
+    month
+        Its `month_index`.
+    """
+    year, months_into_year = divmod(month, MONTHS_PER_YEAR)
+    return f"{year}-{months_into_year + 1:02}"

@@ -7,12 +7,11 @@ import numpy as np
 
 from cosim.errors import listing
 from cosim.tariffs.billing import Billing, MonthSoFar
-from cosim.tariffs.cycles import billing_cycles, dates_touched, month_index
+from cosim.tariffs.cycles import billing_cycles, dates_touched, month_index, month_text
 from cosim.tariffs.demand_charges import demand_charges
 from cosim.tariffs.holidays import Holidays, region_year
 from cosim.tariffs.model import Tariff
 from cosim.tariffs.rates import KW_PER_HP, KW_PER_MW
-from cosim.tariffs.schedule import MONTHS_PER_YEAR
 from cosim.tariffs.tiers import lowest_mwh
 from cosim.timebase import Window, duration_text
 
@@ -106,11 +105,11 @@ def _earlier_peak_warnings(tariff: Tariff, window: Window) -> Iterator[str]:
     # The first month may have had a peak before the run began.
     starts_late = cycle.start_s < window.start_s
     first_unused = first_month + 1 if starts_late else first_month
-    unused = [_month_text(month) for month in sorted(tariff.earlier_peaks) if month >= first_unused]
+    unused = [month_text(month) for month in sorted(tariff.earlier_peaks) if month >= first_unused]
     if unused:
         yield (
             f"earlier_peaks_mw is not used for {listing(unused)}, since billing begins with "
-            f"{_month_text(first_month)}. Give months before that"
+            f"{month_text(first_month)}. Give months before that"
         )
         return
 
@@ -118,14 +117,9 @@ def _earlier_peak_warnings(tariff: Tariff, window: Window) -> Iterator[str]:
     sets_a_floor = any(each.floor_mw(first_month, tariff.earlier_peaks) for each in ratchets)
     if not sets_a_floor and first_month not in tariff.earlier_peaks:
         yield (
-            f"earlier_peaks_mw changes nothing, since no ratchet of {_month_text(first_month)} "
+            f"earlier_peaks_mw changes nothing, since no ratchet of {month_text(first_month)} "
             "looks at those peaks. Check their months, and the ratchet's"
         )
-
-
-def _month_text(month: int) -> str:
-    year, months_into_year = divmod(month, MONTHS_PER_YEAR)
-    return f"{year}-{months_into_year + 1:02}"
 
 
 def _passes_energy_cap(billing: Billing, state: MonthSoFar) -> bool:

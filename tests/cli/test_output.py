@@ -120,6 +120,21 @@ def test_tariff_says_when_each_rate_applies(said):
     assert "15 Nov to 10 Feb, 22:00-06:00 900,000,000 MW and month" in text
 
 
+def test_tariff_shows_the_peaks_from_before_the_run(said, tmp_path):
+    rates = """
+    earlier_peaks_mw = { 2018-12 = 30 }
+    energy = [{ price = 70 }]
+    [[demand_tou]]
+    hours = "16:00-21:00"
+    price = 6000
+    ratchet = { share = 0.6 }
+    earlier_peaks_mw = { 2018-12 = 25 }
+    """
+    write(tmp_path, "peaks.toml", rates)
+    text = " ".join(said("tariff peaks.toml").split())
+    assert "Peak of 2018-12 30 MW Peak of 2018-12 16:00-21:00: 25 MW" in text
+
+
 @pytest.mark.parametrize("name", ["summer-peak", "rates.toml"])
 def test_a_copied_tariff_has_the_same_rates_and_replaces_nothing(said, tmp_path, name):
     _, *rates = said(f"tariff {name} --copy new/mine").splitlines()[:-2]

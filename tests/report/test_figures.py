@@ -128,6 +128,12 @@ def test_bins_follow_the_clock_when_it_changes(start, edges):
         assert (extremes.high if extremes else means)[-1] == 900
 
 
+def test_weekly_bins_begin_on_mondays():
+    result = cosim.run(scenario(time__start=datetime(2025, 3, 5), time__duration="14d"))
+    bins = Bins(row_edges_s(result), chart_of(result).zone, "weekly")
+    assert list(map(clock, bins.edges_s)) == ["05 00:00", "10 00:00", "17 00:00", "19 00:00"]
+
+
 def test_only_rows_that_lie_on_the_policy_are_marked():
     assert len(policy_curve(cosim.run("paper-full")).rows) == 24
     shocks = [

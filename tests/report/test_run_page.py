@@ -167,6 +167,14 @@ def test_what_trucks_left_without_counts_among_the_worst_days():
     assert worst_days_table(result).rows[0][:2] == ["4 Mar 2025", "1,100"]
 
 
+def test_an_order_that_is_still_open_is_not_called_delivered():
+    model = cosim.CoSimulation(ro_plant(days=1, water__order={"period": "day", "min_m3": 20_000}))
+    model.step()
+    assert "delivered all" not in " ".join(story.answer(model.result()))
+    model.run_model()
+    assert "It delivered all the water that it owed." in story.answer(model.result())
+
+
 def test_a_loss_is_called_one_and_its_day_is_explained():
     storm = shock("grid.import_price", "3d", "1d", set=2000, name="storm")
     result = cosim.run(ro_plant(storm, water__min_m3_per_h=1000))

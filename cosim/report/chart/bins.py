@@ -25,6 +25,8 @@ from cosim.timebase import (
 
 # From fine to coarse. Bins without a name have no fixed size: they are the run's own rows.
 _SIZES_S = {"": 0, "hourly": HOUR_S, "daily": DAY_S, "weekly": 7 * DAY_S, "four-week": 28 * DAY_S}
+# Seconds count from a Thursday, and a week begins on a Monday.
+_FIRST_MONDAY_S = 4 * DAY_S
 _MOST_IN_PAGE = 12_000
 _MOST_IN_VIEW = 1600
 # Bins that show the course of a day are used for a month at most: more days blur together.
@@ -183,9 +185,9 @@ def _clock_marks_s(wall_s: Seconds, size_s: int) -> Seconds:
     if not size_s:
         return merged(wall_s)
     # An hour early, since the clock may go back within the first row.
-    first = (wall_s.min() - HOUR_S) // size_s
-    last = wall_s.max() // size_s + 1
-    marks_s: Seconds = np.arange(first, last + 1) * size_s
+    first = (wall_s.min() - HOUR_S - _FIRST_MONDAY_S) // size_s
+    last = (wall_s.max() - _FIRST_MONDAY_S) // size_s + 1
+    marks_s: Seconds = _FIRST_MONDAY_S + np.arange(first, last + 1) * size_s
     return marks_s
 
 

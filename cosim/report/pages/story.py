@@ -12,7 +12,7 @@ from cosim.plant.stores import STORES
 from cosim.plant.units import UNITS
 from cosim.report.booked import missed_long_orders
 from cosim.report.days import dates_of, has_settlements, missed_by_day, money_by_day
-from cosim.report.happenings import episodes, is_limited, shock_in_words
+from cosim.report.happenings import episodes, is_limited, row_edges_s, shock_in_words
 from cosim.report.labels import ACCOUNT_SIGNS, ACCOUNT_WORDS, LOWEST_LEVEL, SHORTFALL, UNMET
 from cosim.report.pages.worst_days import windfall_days
 from cosim.report.shortfalls import choice_sentences, may_be_owed
@@ -82,7 +82,7 @@ def answer(result: Result) -> Iterator[str]:
         yield f"It made {earned} {_on_days(windfalls.index)} alone, far more than on other days."
 
     owed = [good.name for good in GOODS if _is_owed(result, good)]
-    if owed and not failures:
+    if owed and not failures and not _has_open_order(result):
         yield f"It delivered all the {joined(owed)} that it owed."
 
 
@@ -130,6 +130,13 @@ def _is_owed(result: Result, good: Good) -> bool:
     """Whether the scenario surely binds the plant to deliver some of a good."""
     is_delivered = result.summary[f"{good.name}_{good.unit}"] >= SMALLEST_SHOWN
     return bool(is_delivered and may_be_owed(result.scenario, good))
+
+
+def _has_open_order(result: Result) -> bool:
+    """Whether the run stopped early, so that an order may yet be missed."""
+    scenario = result.scenario
+    has_order = any(scenario.buyer_terms(good).order for good in GOODS if scenario.buyer(good))
+    return has_order and bool(row_edges_s(result)[-1] < scenario.time.window.end_s)
 
 
 def what_happened(result: Result) -> Iterator[str]:
