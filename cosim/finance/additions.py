@@ -16,6 +16,7 @@ from cosim.finance.measures import (
     swings,
     water_cost_parts,
 )
+from cosim.market.goods import HYDROGEN, WATER
 from cosim.scenario.inputs import RENEWABLES
 from cosim.scenario.loading import load_scenario
 from cosim.scenario.schema import Scenario
@@ -110,6 +111,30 @@ def buys_whole_plant(scenario: Scenario) -> bool:
         Any scenario.
     """
     return bool(scenario.plant.costs and scenario.plant.costs.capital)
+
+
+def penalising_buyer(scenario: Scenario, table: str) -> str | None:
+    """Return the buyer whose penalty only one piece of equipment can avoid, if there is one.
+
+    Parameters
+    ----------
+    scenario
+        Any scenario.
+    table
+        The equipment's key, such as ``plant.electrolyzer``.
+    """
+    units = scenario.plant.units()
+    only_makers = {
+        "plant.electrolyzer": HYDROGEN,
+        "plant.ro": None if units.thermal.max_mw else WATER,
+        "plant.thermal": None if units.ro.max_mw else WATER,
+    }
+    good = only_makers.get(table)
+    if good is None:
+        return None
+    terms = scenario.buyer_terms(good)
+    has_penalty = terms.shortfall_penalty or (terms.order and terms.order.shortfall_penalty)
+    return good.name if has_penalty else None
 
 
 def as_it_stands(scenario: Scenario, policy: str, also_new: Collection[str] = ()) -> Scenario:

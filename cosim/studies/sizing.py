@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.finance.additions import penalising_buyer
 from cosim.finance.lifetime import Lifetime
-from cosim.market.goods import HYDROGEN, WATER
 from cosim.results.result import write_scenario
 from cosim.scenario.loading import Source, load_scenario, overridden
 from cosim.scenario.schema import ASSET_TABLES, Scenario
@@ -287,22 +287,6 @@ def _axes(scenario: Scenario, vary: Mapping[str, Sequence[float] | str]) -> list
     return axes
 
 
-def _penalising_buyer(scenario: Scenario, table: str, name: str) -> str | None:
-    """Return the buyer whose penalty only this unit can avoid, if the key is that unit's size."""
-    units = scenario.plant.units()
-    only_makers = {
-        "plant.electrolyzer": HYDROGEN,
-        "plant.ro": None if units.thermal.max_mw else WATER,
-        "plant.thermal": None if units.ro.max_mw else WATER,
-    }
-    good = only_makers.get(table)
-    if good is None or not name.startswith("max_"):
-        return None
-    terms = scenario.buyer_terms(good)
-    has_penalty = terms.shortfall_penalty or (terms.order and terms.order.shortfall_penalty)
-    return good.name if has_penalty else None
-
-
 def _size_warnings(scenario: Scenario, axes: list[_Axis], best: dict[str, Any]) -> Iterator[str]:
     for axis in axes:
         value = best[axis.key]
@@ -313,7 +297,8 @@ def _size_warnings(scenario: Scenario, axes: list[_Axis], best: dict[str, Any]) 
                 "Widen the range to see whether a size past it is better."
             )
         table, _, name = axis.key.rpartition(".")
-        if axis.low == 0 < value and (buyer := _penalising_buyer(scenario, table, name)):
+        is_built = name.startswith("max_") and axis.low == 0 < value
+        if is_built and (buyer := penalising_buyer(scenario, table)):
             yield (
                 f"At size 0 the plant still pays the {buyer} buyer's penalty, which favours "
                 f"building [{table}]. If that contract would come only with it, the best size may "

@@ -195,13 +195,15 @@ def test_a_new_arrays_noise_makes_no_power_without_it():
 
 
 @pytest.mark.parametrize("penalty", [None, 3])
-def test_sizing_says_where_a_penalty_favours_building(penalty):
+def test_sizing_and_sweeps_say_where_a_penalty_favours_building(penalty):
     electrolyzer = {"max_mw": 1, "kwh_per_kg": 50, "costs": {"capital_per_mw": 1e6}}
     hydrogen = {"price": 6, "min_kg_per_h": 10, "shortfall_penalty": penalty}
     scenario = owned_ro(plant__electrolyzer=electrolyzer, hydrogen=hydrogen)
     sizing = cosim.size(scenario, {"plant.electrolyzer.max_mw": "0:2"}, workers=1)
     assert sizing.summary["best"]["plant.electrolyzer.max_mw"] == (0.5 if penalty else 0)
-    assert any("favours building" in text for text in sizing.summary["warnings"]) == bool(penalty)
+    assert sum("favours building" in text for text in sizing.summary["warnings"]) == bool(penalty)
+    sweep = cosim.sweep(scenario, vary={"plant.electrolyzer.max_mw": [0, 1]}, workers=1)
+    assert sum("favours building" in text for text in sweep.summary["warnings"]) == bool(penalty)
 
 
 SOLAR_COST = "plant.renewables.solar.costs.capital_per_mw"
@@ -213,8 +215,9 @@ SOLAR_COST = "plant.renewables.solar.costs.capital_per_mw"
         ({SOLAR_COST: [0, 750_000]}, [87_600 * ANNUITY, 87_600 * ANNUITY - 300_000]),
         ({"plant.renewables.solar.capacity_mw": [0, 0.4]}, [0, 87_600 * ANNUITY - 300_000]),
         ({"plant.ro.costs.capital": [0, 1e6]}, []),
+        ({"plant.costs.capital": [0, 1e5]}, []),
     ],
-    ids=["free", "not built", "nothing owned"],
+    ids=["free", "not built", "nothing owned", "all bought"],
 )
 def test_what_a_sweep_buys_at_any_point_is_new_at_all(vary, expected):
     points = cosim.sweep(owned_ro(plant__renewables__solar=SOLAR), vary=vary, workers=1).points

@@ -1,9 +1,10 @@
 """What new equipment adds to an owned plant, in one run of a sweep."""
 
+from collections.abc import Iterator
 from math import nan
 from typing import NamedTuple
 
-from cosim.finance.additions import as_it_stands, buys_whole_plant, equipment_of
+from cosim.finance.additions import as_it_stands, equipment_of, penalising_buyer
 from cosim.finance.lifetime import Lifetime
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs, policy_of
@@ -34,10 +35,11 @@ def added_value(
         The sweep's files. Runs that differ only in their new equipment share one plant without it.
     """
     equipment = equipment_of(scenario, new_tables)
+    warnings = list(_unbuilt_warnings(scenario, new_tables.difference(equipment.new)))
     if not equipment.new:
-        return Value(0.0, [])
-    if not equipment.is_addition or buys_whole_plant(scenario):
-        return Value(whole.npv, [])
+        return Value(0.0, warnings)
+    if not equipment.is_addition:
+        return Value(whole.npv, warnings)
     try:
         standing = as_it_stands(scenario, policy_of(scenario, files), new_tables)
         without = reused(files, "value as it stands", standing, lambda: _value(standing, files))
@@ -47,10 +49,19 @@ def added_value(
         return Value(
             nan, [f"What the new equipment adds is unknown. Without it, the run fails: {reason}"]
         )
-    warnings = [text for text in without.warnings if text not in whole.warnings]
-    return Value(
-        whole.npv - without.npv, [f"Without the new equipment: {text}" for text in warnings]
-    )
+    for text in without.warnings:
+        if text not in whole.warnings:
+            warnings.append(f"Without the new equipment: {text}")
+    return Value(whole.npv - without.npv, warnings)
+
+
+def _unbuilt_warnings(scenario: Scenario, unbuilt_tables: frozenset[str]) -> Iterator[str]:
+    for table in sorted(unbuilt_tables):
+        if buyer := penalising_buyer(scenario, table):
+            yield (
+                f"At size 0 the plant still pays the {buyer} buyer's penalty, so its NPV favours "
+                f"building [{table}]. The NPV added takes that contract to come only with it."
+            )
 
 
 def _value(scenario: Scenario, files: Files) -> Value:

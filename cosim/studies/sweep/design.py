@@ -108,7 +108,7 @@ class SweepDesign:
     settings
         The scenario's `[sweep]` table, or its defaults.
     new_tables
-        The equipment that is bought at any point; empty if no point adds it to an owned plant.
+        The equipment that is bought at any point; empty unless it adds to a plant that all own.
     outage_warnings
         For each outage whose start biases the replicas, the first grid point's warning of it.
     """
@@ -151,13 +151,14 @@ class SweepDesign:
         self._pickled_scenarios: list[bytes] = []
         self._points_by_hash: dict[str, int] = {}
         self._equipment: list[Equipment] = []
+        self._is_owned = True
         for point, values in enumerate(product(*axes.values()), 1):
             try:
                 self._add_point(point, dict(zip(axes, values, strict=True)))
             except InputError as error:
                 where = f"\nThat is at the point {self._describe(point)}." if axes else ""
                 raise InputError(f"{error}{where}") from None
-        self.new_tables = new_at_any(self._equipment)
+        self.new_tables = new_at_any(self._equipment if self._is_owned else [])
 
     @property
     def runs(self) -> list[Run]:
@@ -244,7 +245,9 @@ class SweepDesign:
             raise InputError(f"{scenario.source}: {error}") from None
         self._pickled_scenarios.append(_pickled(scenario))
         self._note_outage_warnings(point, scenario)
-        if scenario.finance and not buys_whole_plant(scenario):
+        if buys_whole_plant(scenario):
+            self._is_owned = False
+        if scenario.finance:
             self._equipment.append(equipment_of(scenario))
 
     def _overrides(self, values: dict[str, Any]) -> dict[str, Any]:
