@@ -19,7 +19,7 @@ from cosim.report.labels import (
     Metric,
     recovery_time,
 )
-from cosim.report.words import money_digits
+from cosim.report.words import amount_digits, money_digits
 
 if TYPE_CHECKING:
     from cosim import Comparison, ShockStudy
@@ -32,8 +32,10 @@ class _Row(NamedTuple):
 
     Attributes
     ----------
-    digits, signed
-        How many decimals to show, and whether a positive value gets a plus.
+    digits
+        How many decimals to show; None for as many as each volume needs.
+    signed
+        Whether a positive value gets a plus.
     factor
         Minus one for a value that must be negated, so that the rows add up to their total.
     is_always_shown
@@ -42,7 +44,7 @@ class _Row(NamedTuple):
 
     column: str
     label: str
-    digits: int = 0
+    digits: int | None = 0
     signed: bool = False
     factor: int = 1
     is_always_shown: bool = False
@@ -107,7 +109,7 @@ def paper(table: pd.DataFrame) -> None:
 def _profit_rows(currency: str, digits: int) -> list[_Row]:
     """Return the money, after whatever was not delivered: a profit may hide that."""
     rows = [
-        *map(_metric_row, NOT_DELIVERED),
+        *map(_volume_row, NOT_DELIVERED),
         _Row("npv", f"NPV, {currency}"),
         _Row("profit", f"Profit, {currency}", digits),
         _Row("profit_change", "Change in profit", digits, signed=True),
@@ -132,7 +134,7 @@ def _tariff_rows(digits: int) -> list[_Row]:
 
 
 def _operation_rows() -> list[_Row]:
-    rows = [_metric_row(metric) for metric in (*DELIVERED.values(), PEAK_IMPORT)]
+    rows = [*map(_volume_row, DELIVERED.values()), _metric_row(PEAK_IMPORT)]
     for mode, label in MODE_HOURS.items():
         rows.append(_Row(f"{mode}_hours", label, digits=1))
     rows.append(_Row("mode_changes", MODE_CHANGES))
@@ -152,15 +154,23 @@ def _metric_row(metric: Metric, *, is_always_shown: bool = False) -> _Row:
     return _Row(metric.key, metric.heading, metric.digits, is_always_shown=is_always_shown)
 
 
+def _volume_row(metric: Metric) -> _Row:
+    return _Row(metric.key, metric.heading, digits=None)
+
+
 def _side_by_side(table: pd.DataFrame, names: list[str], rows: list[_Row]) -> None:
     """Print a column for each run, leaving out the rows that have no figure."""
     lines = []
     for row in rows:
         if row.column not in table:
             continue
-        values = table[row.column]
-        if row.is_always_shown or values.round(row.digits).fillna(0).any():
-            cells = [number(row.factor * value, row.digits, signed=row.signed) for value in values]
+        cells = []
+        has_figure = False
+        for value in table[row.column]:
+            digits = amount_digits(value) if row.digits is None else row.digits
+            cells.append(number(row.factor * value, digits, signed=row.signed))
+            has_figure |= abs(round(value, digits)) > 0
+        if row.is_always_shown or has_figure:
             lines.append([row.label, *cells])
     numbers = [f"({place})" for place in range(1, len(names) + 1)]
     if not fits(lines, ["", *names]) and fits(lines, ["", *numbers]):

@@ -9,7 +9,7 @@ from cosim.report.grid import Point, best_point, varied_keys
 from cosim.report.keys import key_name
 from cosim.report.risk import amounts_short, risk_at, run_noun
 from cosim.report.switches import switch_sentence, switches
-from cosim.report.words import counted, money_digits
+from cosim.report.words import amount_digits, counted, money_digits
 from cosim.results.totals import LEAST_SHORTFALL
 
 if TYPE_CHECKING:
@@ -115,7 +115,8 @@ def _columns(study: "Sweep", points: list[Point], digits: int) -> dict[str, list
                 f"{good.name.capitalize()} short, {'% of runs' if has_spread else good.symbol}"
             )
             means = (100 * is_short if has_spread else short).groupby(study.table["point"]).mean()
+            values = [means[point["point"]] for point in points]
             columns[heading] = [
-                number(means[point["point"]], 1 if has_spread else 0) for point in points
+                number(value, 1 if has_spread else amount_digits(value)) for value in values
             ]
     return columns

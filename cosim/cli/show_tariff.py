@@ -134,7 +134,9 @@ def _charge_rows(rates: Tariff) -> Iterator[list[str]]:
 def _earlier_peak_rows(rates: Tariff) -> Iterator[list[str]]:
     for month, peaks in sorted(rates.earlier_peaks.items()):
         label = f"Peak of {month_text(month)}"
-        yield [label, f"{_rate(peaks.overall_mw)} MW"]
+        # A sheet that gives only a period's peak says no more of the month's.
+        is_bound = peaks.overall_mw in peaks.by_period_mw and peaks.overall_mw > 0
+        yield [label, f"{'at least ' if is_bound else ''}{_rate(peaks.overall_mw)} MW"]
         for period, peak_mw in enumerate(peaks.by_period_mw):
             if peak_mw:
                 when = "; ".join(_when(rates, rates.demand_schedule, period))

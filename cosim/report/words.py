@@ -38,7 +38,19 @@ def amount(value: float) -> str:
     value
         The volume, in m³, kg, MWh or t.
     """
-    return brief(value) if abs(value) < 10 else number(value)
+    digits = amount_digits(value)
+    return brief(value, digits) if digits else number(value)
+
+
+def amount_digits(value: float) -> int:
+    """Return the decimals that a volume needs: none, unless it is small.
+
+    Parameters
+    ----------
+    value
+        The volume, in m³, kg, MWh or t.
+    """
+    return 2 if SMALLEST_SHOWN <= abs(value) < 10 else 0
 
 
 def megawatts(power_mw: float) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cosim.formatting import significant
 from cosim.market.goods import GOODS, HYDROGEN, WATER
 from cosim.scenario.episodes import Episode
 from cosim.scenario.events import Outage, Shock
@@ -117,8 +118,8 @@ def limit_warnings(
         capacity_per_h = scenario.capacity_per_h(good)
         if mean_per_h > capacity_per_h * (1 + _ROUNDING_SHARE):
             yield (
-                f"{good.minimum_key} averages {mean_per_h:,.0f} {good.symbol}/h, "
-                f"but the plant can make only {capacity_per_h:,.0f}."
+                f"{good.minimum_key} averages {significant(mean_per_h)} {good.symbol}/h, "
+                f"but the plant can make only {significant(capacity_per_h)}."
             )
 
 

@@ -120,7 +120,7 @@ time = { start = 2025-01-01T00:00:00, duration = "1d" }
 plant.ro = { max_m3_per_h = 0.1, kwh_per_m3 = 4 }
 grid.import_price = 50
 water = { price = 1, min_m3_per_h = 0.2, shortfall_penalty = 0.1 }
-hydrogen = { price = 1, min_kg_per_h = 1 }
+hydrogen = { price = 1, min_kg_per_h = 0.01 }
 finance = { years = 1, discount_rate = 0 }
 """
 
@@ -131,7 +131,8 @@ finance = { years = 1, discount_rate = 0 }
         ("run small.toml", "Profit, USD 1.68"),
         ("compare small.toml --policy threshold --policy lookahead", "Profit, USD 1.68 1.68"),
         ("appraise small.toml", "Not delivered in the run simulated Water short"),
-        ("sweep small.toml --vary water.price=1,2 --workers 1", "short, kg"),
+        ("sweep small.toml --vary water.price=1,2 --workers 1", "2.40 0.24"),
+        ("compare small.toml --policy threshold --policy lookahead", "minimum, kg 0.24 0.24"),
     ],
 )
 def test_a_small_plants_money_and_shortages_are_printed(line, words, tmp_path, capsys):

@@ -128,11 +128,12 @@ def test_tariff_shows_the_peaks_from_before_the_run(said, tmp_path):
     hours = "16:00-21:00"
     price = 6000
     ratchet = { share = 0.6 }
-    earlier_peaks_mw = { 2018-12 = 25 }
+    earlier_peaks_mw = { 2018-11 = 20, 2018-12 = 25 }
     """
     write(tmp_path, "peaks.toml", rates)
     text = " ".join(said("tariff peaks.toml").split())
     assert "Peak of 2018-12 30 MW Peak of 2018-12 16:00-21:00: 25 MW" in text
+    assert "Peak of 2018-11 at least 20 MW" in text
 
 
 @pytest.mark.parametrize("name", ["summer-peak", "rates.toml"])
