@@ -62,6 +62,7 @@ _WHOLE_KEYS = {
     "water.min": "water owed",
     "hydrogen.min": "hydrogen owed",
     "plant.auxiliary": "auxiliary load",
+    "plant.renewables": "renewable plant",
     "plant.renewables.available": "renewable output",
     "plant.thermal.fuel_price_factor": "fuel price",
     "plant.ro.availability": "available RO capacity",

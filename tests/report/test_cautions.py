@@ -9,6 +9,7 @@ import pytest
 import cosim
 from cosim.readers.given import of_a_series
 from cosim.report.pages.cautions import HARMLESS, REWORDED, sorted_warnings
+from tests.report.study_plants import plant
 
 
 def _wording(node):
@@ -83,3 +84,22 @@ def test_an_installed_tariff_is_named_without_its_folders(folder):
     )
     assert caution == "a: b.toml pays nothing for power sent to the grid."
     assert note.startswith("a: b.toml has")
+
+
+RARE_FAILURES = {"target": "plant.ro", "mean_time_to_failure": "9d", "mean_time_to_repair": "1d"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"outages": [RARE_FAILURES]}, "Each simulation begins with the RO working, so it is down"),
+        ({"water.min_m3_per_h": 150}, "Water owed averages 150 m³/h, which is more than"),
+        ({"water.contract.take_or_pay_m3_per_h": 200}, "Water counts as contracted only up to the"),
+        ({"plant.ro.commitment.count": 4, "plant.ro.availability": 0.9}, "only 3 of 4 trains."),
+        ({"water.min_m3_per_h": {"value": 1, "noise": {"std": 9}}}, "Water owed is random but"),
+    ],
+)
+def test_a_sound_scenarios_warnings_name_no_key_beside_the_answer(changes, words):
+    sweep = cosim.sweep(plant(**changes), replicas=2, workers=1)
+    cautions = " ".join(sorted_warnings(sweep.summary["warnings"]).cautions)
+    assert words in cautions and not re.search(r"[=\[]|[a-z][._][a-z]", cautions)

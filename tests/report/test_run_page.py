@@ -183,7 +183,7 @@ def test_a_loss_is_called_one_and_its_day_is_explained():
         "It delivered all the water that it owed.",
     ]
     assert list(story.what_happened(result))[1] == (
-        "Power usually cost 50 USD/MWh, but reached 2,000 on 6 Mar 2025. "
+        "Power cost a median of 50 USD/MWh, but peaked at 2,000 on 6 Mar 2025. "
         "That day the plant lost 168,000 USD."
     )
     table = worst_days_table(result)
@@ -247,8 +247,21 @@ def test_a_peak_that_comes_every_day_is_no_event():
         ro_plant(grid__import_price={"daily": [40, 40, 200, 40]}, time__duration="80h")
     )
     assert list(story.what_happened(result)) == [
-        "Power usually cost 40 USD/MWh, but reached 200 every day."
+        "Power cost a median of 40 USD/MWh, but peaked at 200 every day."
     ]
+
+
+@pytest.mark.parametrize(
+    ("start_hour", "hours", "peaks_h", "is_daily"),
+    [(12, 72, [6, 30, 68], False), (0, 71, [18, 42], False), (20, 60, [22, 46], True)],
+)
+def test_a_day_without_its_peak_is_excused_only_if_the_run_lacks_that_hour(
+    start_hour, hours, peaks_h, is_daily
+):
+    peaks = [shock("grid.import_price", f"{hour}h", "1h", set=900) for hour in peaks_h]
+    time = {"time__start": datetime(2025, 3, 3, start_hour), "time__duration": f"{hours}h"}
+    sentence = list(story.what_happened(cosim.run(ro_plant(*peaks, **time))))[-1]
+    assert sentence.endswith("peaked at 900 every day.") == is_daily
 
 
 @pytest.mark.parametrize("key", ["grid.max_import_mw", "plant.ro.availability"])

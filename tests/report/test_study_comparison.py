@@ -64,8 +64,8 @@ def test_a_winner_that_needs_adapting_says_so(tmp_path):
     accounts, _volumes, split = comparison_page(cosim.compare(plant(), tariffs=tariffs)).findings
     assert accounts.endswith("gains 2,400 USD on water sales, but loses 744 USD on electricity.")
     assert split == (
-        "Run just as under “flat-150”, the plant would earn 24 USD less with “flat-30”. "
-        "Adapting to the new rates gains 1,680 USD."
+        "Against “flat-150”, the rates of “flat-30” alone earn the plant 24 USD less. "
+        "Adapting to them gains 1,680 USD."
     )
 
 

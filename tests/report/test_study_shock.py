@@ -8,6 +8,7 @@ import pytest
 import cosim
 from cosim.report.pages.shock import shock_page
 from cosim.report.pages.story import what_happened
+from cosim.report.pages.timeline import timeline_section
 from tests.helpers import write
 from tests.report.reading import shown, summary_of, text_of, tiles_of
 from tests.report.study_plants import plant, said
@@ -136,6 +137,8 @@ def test_a_calm_price_holds_the_tariffs_rate_as_the_events_does(tmp_path):
     page = page_of(event("storm", "1h", baseline=30), **tariff)
     assert page.findings[0].endswith("grid power price at 75 USD/MWh.")
     assert "at 345 USD/MWh" in page.table.rows[0][0]
+    within_a_step = page_of(event("storm", "1h", baseline=30), **tariff, **{"time.step": "6h"})
+    assert within_a_step.findings[0].endswith("at 30 USD/MWh, before any rates of the tariff.")
 
 
 @pytest.mark.parametrize(
@@ -153,6 +156,14 @@ def test_the_table_tells_a_fade_and_the_shortage_without_any_event():
     usual, dip, _unadapted = page.table.rows
     assert usual == ["With no event", "240", "0"]
     assert "at 60 USD/MWh, then fading over 18h (20 hours" in dip[0]
+
+
+def test_the_chart_explains_an_order_that_only_the_baseline_misses():
+    order = {"min_m3": 2000, "shortfall_penalty": 0.1}
+    dear = {"water.order": order, "grid.import_price": 400}
+    study = cosim.study_shocks(plant(shocks=[event("glut", "0h", "1d", set=50)], **dear))
+    assert study.runs["shocked"].summary["water_order_missed_m3"] == 0
+    assert "spread evenly" in next(timeline_section(study)).caption
 
 
 def test_a_caution_names_its_run_in_words():

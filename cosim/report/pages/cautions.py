@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from cosim.report.happenings import without_keys
-from cosim.report.words import amount
+from cosim.report.words import amount, capitalized
 
 # A bundled tariff is given by name, so its folder is not among a result's files. The result may
 # come from another installation.
@@ -39,8 +39,9 @@ HARMLESS = (
     "lies outside the run, so it is only left out of",
 )
 
-# In the reader's words. `{0}`, `{1}` and so on stand for what was filled in. Whatever follows the
-# wording is its cure, which is for the scenario's author.
+# In the reader's words. `{0}`, `{1}` and so on stand for what was filled in, and `{words[0]}` for
+# the same with words in place of keys. Whatever follows the wording is its cure, which is for the
+# scenario's author.
 REWORDED = {
     "The firm {} minimum was missed by {} {}. Profit holds no charge for that.": (
         "No penalty is counted for the {1} {2} of {0} that the plant owed and did not deliver."
@@ -84,7 +85,7 @@ REWORDED = {
     ),
     "There is no [hydrogen] buyer": "Nobody buys hydrogen here, so the electrolyzer never runs.",
     "{} lies outside the run and changes nothing": (
-        "{0} falls outside these dates, so its effect is not in these figures."
+        "{words[0]} falls outside these dates, so its effect is not in these figures."
     ),
     "{} is in {}, but the scenario's currency is {}. Nothing is converted": (
         "{0} is in {1}, and its prices are counted as {2} without conversion."
@@ -117,15 +118,15 @@ REWORDED = {
         "without any bill or payment that was not yet due."
     ),
     "{} is the whole calm value": (
-        "{0} is taken as the whole value without the event, with no markup or scaling on top. If "
-        "one belongs there, the event's effect is misstated."
+        "{words[0]} is taken as the whole value without the event, with no markup or scaling on "
+        "top. If one belongs there, the event's effect is misstated."
     ),
     "{} comes from the same data as {}, but keeps the event's values in the calm run": (
-        "{0} keeps the event's values even in the case without the event, unlike {1}. So the "
-        "event's effect may be misstated."
+        "{words[0]} keeps the event's values even in the case without the event, unlike "
+        "{words[1]}. So the event's effect may be misstated."
     ),
     '"typical" needs {} for the {} weeks on either side, outside past events, and has only {} of': (
-        "the usual {0} that the event is compared with rests on only {2} days of data."
+        "the usual {words[0]} that the event is compared with rests on only {2} days of data."
     ),
     "{} are read as a meter's running totals, since one only ever rises": (
         "{0} are taken to be a meter's running totals. If they are not, these figures are wrong."
@@ -138,6 +139,44 @@ REWORDED = {
     "All {} replicas gave the same figures": (
         "Nothing here is random: all {0} runs came out the same, so they say nothing about risk."
     ),
+    'Outage "{}" begins every replica in working order, so {} is down {} % of the time on '
+    "average, not the {} %": (
+        "Breakdowns are understated. Each simulation begins with the {words[1]} working, so it is "
+        "down {2}% of the time, against {3}% in the long run."
+    ),
+    "{} averages {} {}/h, but the plant can make only": (
+        "{words[0]} averages {1} {2}/h, which is more than the plant can make."
+    ),
+    "{}.contract.take_or_pay_{}_per_h is {}, but the plant can make only {}/h.": (
+        "{words[0]} counts as contracted only up to the {3}/h that the plant can make."
+    ),
+    "water.min_m3_per_h: no number of trains makes {}, so the rest is spilled": (
+        "No whole number of trains makes {0}, so the rest of their water is spilled."
+    ),
+    "{} is {}, which leaves {} of {} whole trains": "{words[0]} leaves only {2} of {3} trains.",
+    "{}: its noise is clipped to {}, which shifts the expected mean from {} to {}. ": (
+        "{words[0]} is random but kept within bounds, which shifts its mean from {2} to {3}."
+    ),
+    "exports earn the scenario's grid.export_price, {}.": (
+        "exports earn a price that was given separately, {0}."
+    ),
+    'Hedge "{}" settles against each option\'s own market price': (
+        "The payments of the hedge “{0}” differ between the options, and are a part of the result."
+    ),
+    "Only some of the scenarios have [finance], so they are ranked by profit": (
+        "The options are ranked by operating profit, which leaves out what equipment costs."
+    ),
+    "The scenarios' [finance] differ": (
+        "The options have different financial terms, so their values do not compare like with like."
+    ),
+    "The best {} lies on its {} bound, {}. Widen": (
+        "The best {words[0]}, {2}, is the {1} limit of those tried. One past it may be better."
+    ),
+    "At size 0 the plant still pays the {} buyer's penalty": (
+        "Building nothing is charged with the {0} buyer's penalty, which favours building. That is "
+        "unfair if the contract would come only with the new equipment."
+    ),
+    "[{}] has no costs, so a larger one is free": "No cost is counted for a larger {words[0]}.",
 }
 
 
@@ -183,10 +222,9 @@ def _reworded(warning: str) -> str | None:
             # A study says first which of its runs gave the warning.
             where = warning[: match.start()]
             parts = [_rounded(part) for part in match.groups()]
-            # A past event's warnings name signals. Elsewhere `water.csv` would pass for one.
-            if 'Shock "' in warning:
-                parts = list(map(without_keys, parts))
-            return where + plain.format(*parts)
+            text = where + plain.format(*parts, words=list(map(without_keys, parts)))
+            begins_with_a_key = plain.startswith("{words[0]}") and ": " not in parts[0]
+            return capitalized(text) if begins_with_a_key else text
     return None
 
 

@@ -336,8 +336,8 @@ class ComparisonStory:
             return
         earns = f"{self._money(abs(prices))} {'more' if prices > 0 else 'less'}"
         yield (
-            f"Run just as under {quoted(reference)}, the plant would earn "
-            f"{earns if prices else 'the same'} with {best}. Adapting to the new rates "
+            f"Against {quoted(reference)}, the rates of {best} alone earn the plant "
+            f"{earns if prices else 'the same'}. Adapting to them "
             f"{'gains' if adapting > 0 else 'loses'} {self._money(abs(adapting))}."
         )
 

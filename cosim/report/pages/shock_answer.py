@@ -274,7 +274,11 @@ class ShockStory:
             if is_inside.any():
                 return recorded_range(baseline, key, starts[is_inside].min(), ends[is_inside].max())
         words, unit = key_name(key, isolated(self._study.summary["currency"]))
-        return f"{words} at {brief(value, 4)} {unit}".strip()
+        level = f"{words} at {brief(value, 4)} {unit}".strip()
+        is_power_price = key in SIGNAL_COLUMNS and key.startswith("grid.")
+        if is_power_price and self._run.scenario.grid.tariff:
+            return f"{level}, before any rates of the tariff"
+        return level
 
     def _event_text(self, shock: Shock) -> str:
         name = isolated(capitalized(shock.name)) + ("" if self._alone.empty else " alone")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cosim.formatting import number
 from cosim.market.goods import GOODS, WATER, Good
@@ -183,14 +184,16 @@ def _price_spike(result: Result, currency: str) -> Iterator[str]:
     if median <= 0 or not is_spike.any():
         return
     profits = money_by_day(result)["profit"]
-    peak_dates = pd.Index(dates_of(rows["time"][np.isclose(prices, prices.max())]).unique())
+    is_peak = np.isclose(prices, prices.max())
+    peak_dates = pd.Index(dates_of(rows["time"][is_peak]).unique())
     reached = (
-        f"Power usually cost {price(median)} {currency}/MWh, but reached {price(prices.max())}"
+        f"Power cost a median of {price(median)} {currency}/MWh, "
+        f"but peaked at {price(prices.max())}"
     )
     if len(profits) == 1:
         yield f"{reached}."
         return
-    if len(peak_dates) >= max(result.summary["hours"] // 24, 2):
+    if len(peak_dates) > 1 and _is_daily(rows["time"], is_peak):
         yield f"{reached} every day."
         return
     profit = profits[peak_dates].sum()
@@ -202,6 +205,19 @@ def _price_spike(result: Result, currency: str) -> Iterator[str]:
         f"{'That day' if len(peak_dates) == 1 else 'On those days'} the plant "
         f"{'lost' if profit < 0 else 'made'} {size}."
     )
+
+
+def _is_daily(times: "pd.Series[pd.Timestamp]", is_peak: NDArray[np.bool_]) -> bool:
+    """Whether each date has a peak, but for a first or last one that lacks that time of day."""
+    clock = times.dt.tz_localize(None)
+    dates = clock.dt.normalize()
+    times_of_day = clock - dates
+    without_peak = set(dates) - set(dates[is_peak])
+    if times_of_day.iloc[0] > times_of_day[is_peak].min():
+        without_peak.discard(dates.iloc[0])
+    if times_of_day.iloc[-1] < times_of_day[is_peak].max():
+        without_peak.discard(dates.iloc[-1])
+    return not without_peak
 
 
 def what_it_did(result: Result) -> Iterator[str]:

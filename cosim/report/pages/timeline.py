@@ -34,16 +34,18 @@ def timeline_section(subject: Result | ShockStudy) -> Iterator[Block]:
     notes = ["Shocks are shaded."] if chart.shaded_lanes else []
     if isinstance(subject, ShockStudy):
         result = subject.runs["shocked"]
+        drawn = [result, subject.runs["baseline"]]
         events_file = "the shocked run's events.csv"
         notes.append("Prices, outputs and stores that the shocks leave unchanged are not shown.")
     else:
         result = subject
+        drawn = [result]
         events_file = "events.csv"
         labels = [trace.label for panel in chart.panels for trace in panel.traces]
         if column_label("power_value") in labels:
             notes.append("The value of power is what one more MWh is worth inside the plant.")
         notes += _constant_price_notes(result)
-    if (result.events["what"] == "order_missed").any():
+    if any((run.events["what"] == "order_missed").any() for run in drawn):
         notes.append("What an order missed is spread evenly over its period.")
     if any(map(axis_limits, chart.panels)):
         notes.append("A price that runs off its scale is marked by a triangle, with its value.")
