@@ -83,6 +83,12 @@ def test_sizes_are_round_and_include_the_buyers_reservoir():
     ]
 
 
+def test_the_thermal_units_size_says_that_it_makes_power():
+    # 3,000 m³/h, at 80 m³ for each MWh.
+    sizes = plant_sizes(cosim.load_scenario("paper-a"))
+    assert "Thermal desalination 72,000 m³ a day, also generating 37.5 MW" in sizes
+
+
 # The plant would rather pay this penalty than 500 a MWh, which is 2 a m³.
 OWED = {"water__min_m3_per_h": 600, "water__shortfall_penalty": 0.5}
 DEAR = shock("grid.import_price", "0h", "4h", set=500, name="dear")

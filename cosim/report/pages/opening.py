@@ -93,8 +93,8 @@ def _unit_sizes(plant: Plant) -> Iterator[str]:
     if thermal.max_mw:
         daily = _daily(thermal.max_m3_per_h)
         units = _trains(plant.thermal, "unit")
-        power = f"{_size(thermal.max_mw)} MW of electricity"
-        yield f"Thermal desalination {daily} m³ a day{units}, plus {power}"
+        power_mw = _size(thermal.max_mw)
+        yield f"Thermal desalination {daily} m³ a day{units}, also generating {power_mw} MW"
     if electrolyzer.max_mw:
         stacks = _trains(plant.electrolyzer, "stack")
         yield f"Hydrogen electrolyzer {_size(electrolyzer.max_mw)} MW{stacks}"
