@@ -166,6 +166,14 @@ def test_the_chart_explains_an_order_that_only_the_baseline_misses():
     assert "spread evenly" in next(timeline_section(study)).caption
 
 
+def test_a_plant_that_stands_still_in_both_runs_still_has_its_chart(tmp_path):
+    trip = event("trip", "1h", target="plant.ro.availability", set=0)
+    study = cosim.study_shocks(plant(shocks=[trip], **{"grid.import_price": 400}))
+    [panel] = next(timeline_section(study)).chart.panels
+    assert panel.unit == "m³/h" and not any(trace.values.any() for trace in panel.traces)
+    assert cosim.write_report(study, tmp_path).is_file()
+
+
 def test_a_caution_names_its_run_in_words():
     trip = event("trip", "1h", target="plant.ro.availability", set=0)
     cautions = page_of(trip, **{"water.min_m3_per_h": 50}).cautions

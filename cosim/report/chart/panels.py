@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cosim.market.goods import GOODS, HYDROGEN, Good
+from cosim.market.goods import GOODS, HYDROGEN, WATER, Good
 from cosim.plant.stores import STORES
 from cosim.plant.trains import Trains
 from cosim.plant.units import UNITS
@@ -46,11 +46,14 @@ def chart_of(subject: Result | ShockStudy) -> Chart:
         A run, or a shock study, whose chart lays the run with shocks over the one without.
     """
     if isinstance(subject, ShockStudy):
-        result = subject.runs["shocked"]
-        panels = _shock_panels(subject.runs["baseline"], result)
+        baseline, result = subject.runs["baseline"], subject.runs["shocked"]
+        panels = list(_shock_panels(baseline, result))
+        if not panels:
+            # The plant stands still in both runs, and the chart shows that.
+            panels = [_overlay(baseline, result, columns_of(WATER).delivered, GOOD_COLOURS[WATER])]
     else:
         result = subject
-        panels = _run_panels(result)
+        panels = list(_run_panels(result))
     time = result.scenario.time
     return Chart(
         panels=[panel for panel in panels if panel.traces],
@@ -187,17 +190,20 @@ def _shock_panels(baseline: Result, shocked: Result) -> Iterator[Panel]:
     for column, colour in _shock_column_colours().items():
         if column not in shocked.timeseries:
             continue
-        without_shocks = _line(baseline, column, colours.MUTED)
-        with_shocks = _line(shocked, column, colour)
+        panel = _overlay(baseline, shocked, column, colour)
+        with_shocks, without_shocks = panel.traces
         is_main_flow = column in _MAIN_FLOWS and _is_in_use(with_shocks)
         if is_main_flow or _differ(without_shocks, with_shocks):
-            traces = [
-                replace(with_shocks, label="With shocks"),
-                replace(without_shocks, label="Without shocks", is_dashed=True),
-            ]
-            unit = _unit(shocked, column)
-            is_price = _is_price(column)
-            yield Panel(column_label(column), unit, traces, _SHOCK_HEIGHT, is_price=is_price)
+            yield panel
+
+
+def _overlay(baseline: Result, shocked: Result, column: str, colour: str) -> Panel:
+    traces = [
+        replace(_line(shocked, column, colour), label="With shocks"),
+        replace(_line(baseline, column, colours.MUTED), label="Without shocks", is_dashed=True),
+    ]
+    unit = _unit(shocked, column)
+    return Panel(column_label(column), unit, traces, _SHOCK_HEIGHT, is_price=_is_price(column))
 
 
 def _shock_column_colours() -> dict[str, str]:
