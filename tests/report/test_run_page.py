@@ -259,7 +259,16 @@ def test_a_peak_that_comes_every_day_is_no_event():
 
 @pytest.mark.parametrize(
     ("start_hour", "hours", "peaks_h", "is_daily"),
-    [(12, 72, [6, 30, 68], False), (0, 71, [18, 42], False), (20, 60, [22, 46], True)],
+    [
+        (12, 72, [6, 30, 68], False),
+        (0, 71, [18, 42], False),
+        (20, 60, [22, 46], True),
+        # One peak across midnight.
+        (6, 72, [40, 41, 42, 43], False),
+        (12, 24, [11, 12], False),
+        # Two peaks on the one whole day, and none in the same hours of the others.
+        (12, 48, [14, 30], False),
+    ],
 )
 def test_a_day_without_its_peak_is_excused_only_if_the_run_lacks_that_hour(
     start_hour, hours, peaks_h, is_daily

@@ -64,9 +64,12 @@ def test_a_winner_that_needs_adapting_says_so(tmp_path):
     accounts, _volumes, split = comparison_page(cosim.compare(plant(), tariffs=tariffs)).findings
     assert accounts.endswith("gains 2,400 USD on water sales, but loses 744 USD on electricity.")
     assert split == (
-        "Against “flat-150”, the rates of “flat-30” alone earn the plant 24 USD less. "
-        "Adapting to them gains 1,680 USD."
+        "Without changing how it runs, the plant would earn 24 USD less with “flat-30” than with "
+        "“flat-150”. Adapting gains 1,680 USD."
     )
+    tariffs = [flat(tmp_path, 150), flat(tmp_path, 30)]
+    split = comparison_page(cosim.compare(plant(), tariffs=tariffs)).findings[-1]
+    assert "would earn the same with “flat-30” as with “flat-150”. Adapting gains 1,680" in split
 
 
 def test_a_caution_names_a_bundled_tariff_without_its_folders(tmp_path):

@@ -334,11 +334,13 @@ class ComparisonStory:
             if prices:
                 yield f"{best} beats {quoted(reference)} on its rates alone: adapting adds nothing."
             return
-        earns = f"{self._money(abs(prices))} {'more' if prices > 0 else 'less'}"
+        earns = f"the same with {best} as"
+        if prices:
+            more_or_less = "more" if prices > 0 else "less"
+            earns = f"{self._money(abs(prices))} {more_or_less} with {best} than"
         yield (
-            f"Against {quoted(reference)}, the rates of {best} alone earn the plant "
-            f"{earns if prices else 'the same'}. Adapting to them "
-            f"{'gains' if adapting > 0 else 'loses'} {self._money(abs(adapting))}."
+            f"Without changing how it runs, the plant would earn {earns} with {quoted(reference)}. "
+            f"Adapting {'gains' if adapting > 0 else 'loses'} {self._money(abs(adapting))}."
         )
 
 
