@@ -33,6 +33,7 @@ _SIZE_KEYS = {
     "plant.hydrogen_tank": "capacity_kg",
 }
 _WATER_MAKERS = {"plant.thermal", "plant.ro"}
+_GOOD_MADE_BY = {"plant.thermal": WATER, "plant.ro": WATER, "plant.electrolyzer": HYDROGEN}
 _RENEWABLES = {"plant.renewables.solar", "plant.renewables.wind", RENEWABLES}
 _TANKS = {"plant.water_tank", "plant.hydrogen_tank"}
 # A unit keeps its size and is never available. So an order that needs it is missed and not
@@ -113,28 +114,35 @@ def buys_whole_plant(scenario: Scenario) -> bool:
     return bool(scenario.plant.costs and scenario.plant.costs.capital)
 
 
-def penalising_buyer(scenario: Scenario, table: str) -> str | None:
-    """Return the buyer whose penalty only one piece of equipment can avoid, if there is one.
+def penalties_at_size_0(scenario: Scenario, summary: dict[str, Any]) -> dict[str, str]:
+    """Return each unit whose size of 0 leaves the plant paying a penalty, with the buyer's name.
 
     Parameters
     ----------
-    scenario
-        Any scenario.
-    table
-        The equipment's key, such as ``plant.electrolyzer``.
+    scenario, summary
+        A scenario, and the summary of its run.
     """
-    units = scenario.plant.units()
-    only_makers = {
-        "plant.electrolyzer": HYDROGEN,
-        "plant.ro": None if units.thermal.max_mw else WATER,
-        "plant.thermal": None if units.ro.max_mw else WATER,
-    }
-    good = only_makers.get(table)
-    if good is None:
-        return None
-    terms = scenario.buyer_terms(good)
-    has_penalty = terms.shortfall_penalty or (terms.order and terms.order.shortfall_penalty)
-    return good.name if has_penalty else None
+    buyers = {}
+    for table, good in _GOOD_MADE_BY.items():
+        has_penalty = scenario.buyer_terms(good).shortfall_penalty
+        is_unbuilt = scenario.table_at(table) and not scenario.capacity_per_h(good)
+        if is_unbuilt and has_penalty and summary[good.shortfall_total]:
+            buyers[table] = good.name
+    return buyers
+
+
+def size_0_warning(table: str, buyer: str) -> str:
+    """Return the warning that such a penalty calls for, where sizes are ranked by NPV.
+
+    Parameters
+    ----------
+    table, buyer
+        From `penalties_at_size_0`.
+    """
+    return (
+        f"At size 0 the plant still pays the {buyer} buyer's penalty, which favours building "
+        f"[{table}]. If that contract would come only with it, the best size may be 0."
+    )
 
 
 def as_it_stands(scenario: Scenario, policy: str, also_new: Collection[str] = ()) -> Scenario:

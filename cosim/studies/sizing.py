@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.finance.additions import penalising_buyer
+from cosim.finance.additions import penalties_at_size_0, size_0_warning
 from cosim.finance.lifetime import Lifetime
 from cosim.results.result import write_scenario
+from cosim.scenario.inputs import Inputs
 from cosim.scenario.loading import Source, load_scenario, overridden
 from cosim.scenario.schema import ASSET_TABLES, Scenario
 from cosim.simulation.model import Progress
+from cosim.simulation.running import summarise
 from cosim.studies.appraisal import FIRST_YEAR, Appraisal, appraise, finance_of
 from cosim.studies.sweep.run import check_workers, sweep
 from cosim.studies.sweep.shared_files import SharedFiles
@@ -297,13 +299,10 @@ def _size_warnings(scenario: Scenario, axes: list[_Axis], best: dict[str, Any]) 
                 "Widen the range to see whether a size past it is better."
             )
         table, _, name = axis.key.rpartition(".")
-        is_built = name.startswith("max_") and axis.low == 0 < value
-        if is_built and (buyer := penalising_buyer(scenario, table)):
-            yield (
-                f"At size 0 the plant still pays the {buyer} buyer's penalty, which favours "
-                f"building [{table}]. If that contract would come only with it, the best size may "
-                "be 0."
-            )
+        if name.startswith("max_") and axis.low == 0 < value:
+            unbuilt = load_scenario(scenario, best | {axis.key: 0})
+            if buyer := penalties_at_size_0(unbuilt, summarise(Inputs(unbuilt))).get(table):
+                yield size_0_warning(table, buyer)
         is_size = table in ASSET_TABLES and name.startswith(("max_", "capacity_"))
         if is_size and not scenario.table_at(f"{table}.costs"):
             yield f"[{table}] has no costs, so a larger one is free. Give [{table}.costs]."

@@ -7,6 +7,7 @@ import pytest
 
 import cosim
 from cosim.report.pages.appraisal import appraisal_page
+from cosim.report.pages.cautions import sorted_warnings
 from tests.helpers import command, shock
 
 ANNUITY = npf.pv(0.1, 4, -1)
@@ -204,6 +205,26 @@ def test_sizing_and_sweeps_say_where_a_penalty_favours_building(penalty):
     assert sum("favours building" in text for text in sizing.summary["warnings"]) == bool(penalty)
     sweep = cosim.sweep(scenario, vary={"plant.electrolyzer.max_mw": [0, 1]}, workers=1)
     assert sum("favours building" in text for text in sweep.summary["warnings"]) == bool(penalty)
+
+
+@pytest.mark.parametrize(
+    ("changes", "caution"),
+    [
+        ({"hydrogen.min_kg_per_h": 10}, "The whole plant's NPV favours building"),
+        ({"hydrogen.depot": {"capacity_kg": 9, "demand_kg_per_h": 5}}, "The whole plant's NPV"),
+        ({"hydrogen.min_kg_per_h": 10, "plant.ro.costs.capital": 1e5}, "Building nothing is"),
+        ({"hydrogen.min_kg_per_h": 10, "plant.costs.capital": 1e5}, "Building nothing is"),
+        ({}, None),
+    ],
+)
+def test_a_sweep_speaks_of_a_penalty_at_size_0_only_where_one_is_paid(changes, caution):
+    electrolyzer = {"max_mw": 1, "kwh_per_kg": 50, "costs": {"capital_per_mw": 1e6}}
+    hydrogen = {"price": 6, "shortfall_penalty": 3}
+    scenario = owned_ro(plant__electrolyzer=electrolyzer, hydrogen=hydrogen, **changes)
+    sweep = cosim.sweep(scenario, vary={"plant.electrolyzer.max_mw": [0, 1]}, workers=1)
+    cautions = sorted_warnings(sweep.summary["warnings"]).cautions
+    said = [text for text in cautions if "penalty" in text]
+    assert [caution in text for text in said] == ([True] if caution else [])
 
 
 SOLAR_COST = "plant.renewables.solar.costs.capital_per_mw"

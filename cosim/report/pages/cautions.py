@@ -39,24 +39,28 @@ HARMLESS = (
     "lies outside the run, so it is only left out of",
 )
 
-# In the reader's words. `{0}`, `{1}` and so on stand for what was filled in, and `{words[0]}` for
-# the same with words in place of keys. Whatever follows the wording is its cure, which is for the
-# scenario's author.
+# In the reader's words. `{0}`, `{1}` and so on stand for what was filled in, `{words[0]}` for the
+# same with words in place of keys, and `{totals[0]}` for it rounded as a total. Whatever follows
+# the wording is its cure, which is for the scenario's author.
 REWORDED = {
     "The firm {} minimum was missed by {} {}. Profit holds no charge for that.": (
-        "No penalty is counted for the {1} {2} of {0} that the plant owed and did not deliver."
+        "No penalty is counted for the {totals[1]} {2} of {0} that the plant owed and did not "
+        "deliver."
     ),
     "The firm {} order was missed by {} {} in all. Profit holds no charge for that.": (
-        "No penalty is counted for the {1} {2} of {0} that was ordered and not delivered."
+        "No penalty is counted for the {totals[1]} {2} of {0} that was ordered and not delivered."
     ),
     "The {} ends {} lower than it began. Profit counts what that earned": (
-        "Profit is flattered: the {0} ends {1} lower than it began, and refilling is not paid for."
+        "Profit is flattered: the {0} ends {totals[1]} lower than it began, and refilling is not "
+        "paid for."
     ),
     "Units ran {} MWh below their minimum set points": (
-        "Equipment ran below its lowest allowed load, by {0} MWh in all. A real plant may not."
+        "Equipment ran below its lowest allowed load, by {totals[0]} MWh in all. A real plant may "
+        "not."
     ),
     "There was no power for {} MWh of auxiliary load": (
-        "The site's own load, such as intake pumps and buildings, went without {0} MWh of power."
+        "The site's own load, such as intake pumps and buildings, went without {totals[0]} MWh "
+        "of power."
     ),
     "Demand charges are {} of the bill's charges, and the threshold policy cannot see them": (
         "Charges on peak demand are {0} of the bill, and the plant was run without regard to them. "
@@ -77,7 +81,7 @@ REWORDED = {
         "might have earned more."
     ),
     "Foresight has not proved its plan the best: another may earn up to {} more": (
-        "A better plan may exist, which would earn up to {0} more."
+        "A better plan may exist, which would earn up to {totals[0]} more."
     ),
     "{} is above the maximum, first at {}. There the maximum holds": (
         "A minimum delivery is more than its buyer will take, first at {1}. Only what the buyer "
@@ -110,8 +114,8 @@ REWORDED = {
         "it bills demand in kVA, and no power factor was given, so the real bill may be higher."
     ),
     "A run of {} hours is scaled to a year": (
-        "Only {0} hours were simulated, and scaled up to a year. That misses the other seasons, "
-        "and repeats any event all year."
+        "Only {totals[0]} hours were simulated, and scaled up to a year. That misses the other "
+        "seasons, and repeats any event all year."
     ),
     "An agent ended the run early, at {}. The totals cover only": (
         "The simulation stopped early, at {0}. These figures cover only the time until then, "
@@ -133,11 +137,11 @@ REWORDED = {
     ),
     # Saved results have more than one opening to this.
     "{} the plant would miss {} more of the firm {} minimum": (
-        "Had it not adapted, the plant would have failed to deliver {1} more of the {2} that it "
-        "owes. What adapting saved puts no price on that."
+        "Had it not adapted, the plant would have failed to deliver {totals[1]} more of the {2} "
+        "that it owes. What adapting saved puts no price on that."
     ),
     "All {} replicas gave the same figures": (
-        "Nothing here is random: all {0} runs came out the same, so they say nothing about risk."
+        "All {0} runs came out the same, so they say nothing about risk."
     ),
     'Outage "{}" begins every replica in working order, so {} is down {} % of the time on '
     "average, not the {} %": (
@@ -170,7 +174,12 @@ REWORDED = {
         "The options have different financial terms, so their values do not compare like with like."
     ),
     "The best {} lies on its {} bound, {}. Widen": (
-        "The best {words[0]}, {2}, is the {1} limit of those tried. One past it may be better."
+        "The best {words[0]} is at the {1} limit of those tried. One past it may be better."
+    ),
+    "At size 0 the plant still pays the {} buyer's penalty, so its NPV favours building {}. The "
+    "NPV added": (
+        "The whole plant's NPV favours building, since building nothing is charged with the {0} "
+        "buyer's penalty. The NPV added leaves that penalty out."
     ),
     "At size 0 the plant still pays the {} buyer's penalty": (
         "Building nothing is charged with the {0} buyer's penalty, which favours building. That is "
@@ -221,8 +230,10 @@ def _reworded(warning: str) -> str | None:
         if match := _found(wording, warning):
             # A study says first which of its runs gave the warning.
             where = warning[: match.start()]
-            parts = [_rounded(part) for part in match.groups()]
-            text = where + plain.format(*parts, words=list(map(without_keys, parts)))
+            parts = match.groups()
+            words = [without_keys(part) for part in parts]
+            totals = [_rounded(part) for part in parts]
+            text = where + plain.format(*parts, words=words, totals=totals)
             begins_with_a_key = plain.startswith("{words[0]}") and ": " not in parts[0]
             return capitalized(text) if begins_with_a_key else text
     return None

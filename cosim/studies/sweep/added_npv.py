@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from cosim.finance.additions import as_it_stands, equipment_of, penalising_buyer
+from cosim.finance.additions import as_it_stands, equipment_of, penalties_at_size_0, size_0_warning
 from cosim.finance.lifetime import Lifetime
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs, policy_of
@@ -35,11 +35,10 @@ def added_value(
         The sweep's files. Runs that differ only in their new equipment share one plant without it.
     """
     equipment = equipment_of(scenario, new_tables)
-    warnings = list(_unbuilt_warnings(scenario, new_tables.difference(equipment.new)))
     if not equipment.new:
-        return Value(0.0, warnings)
+        return Value(0.0, [])
     if not equipment.is_addition:
-        return Value(whole.npv, warnings)
+        return Value(whole.npv, [])
     try:
         standing = as_it_stands(scenario, policy_of(scenario, files), new_tables)
         without = reused(files, "value as it stands", standing, lambda: _value(standing, files))
@@ -49,19 +48,33 @@ def added_value(
         return Value(
             nan, [f"What the new equipment adds is unknown. Without it, the run fails: {reason}"]
         )
+    warnings = []
     for text in without.warnings:
         if text not in whole.warnings:
             warnings.append(f"Without the new equipment: {text}")
     return Value(whole.npv - without.npv, warnings)
 
 
-def _unbuilt_warnings(scenario: Scenario, unbuilt_tables: frozenset[str]) -> Iterator[str]:
-    for table in sorted(unbuilt_tables):
-        if buyer := penalising_buyer(scenario, table):
+def unbuilt_warnings(
+    scenario: Scenario, summary: dict[str, Any], new_tables: frozenset[str]
+) -> Iterator[str]:
+    """Warn where a run's NPV bears a penalty because a unit has size 0.
+
+    Parameters
+    ----------
+    scenario, summary
+        The run's.
+    new_tables
+        As for `added_value`.
+    """
+    for table, buyer in penalties_at_size_0(scenario, summary).items():
+        if table in new_tables:
             yield (
                 f"At size 0 the plant still pays the {buyer} buyer's penalty, so its NPV favours "
                 f"building [{table}]. The NPV added takes that contract to come only with it."
             )
+        else:
+            yield size_0_warning(table, buyer)
 
 
 def _value(scenario: Scenario, files: Files) -> Value:

@@ -68,7 +68,7 @@ def _simulate(scenario: Scenario, files: Files, new_tables: frozenset[str]) -> O
     from cosim.finance.lifetime import Lifetime
     from cosim.simulation.running import summarise
     from cosim.studies.appraisal import scaling_warnings
-    from cosim.studies.sweep.added_npv import Value, added_value
+    from cosim.studies.sweep.added_npv import Value, added_value, unbuilt_warnings
 
     try:
         summary = summarise(Inputs(scenario, files))
@@ -77,6 +77,7 @@ def _simulate(scenario: Scenario, files: Files, new_tables: frozenset[str]) -> O
             lifetime = Lifetime(scenario, files, summary)
             figures["npv"] = lifetime.npv()
             summary["warnings"] += [*scaling_warnings(summary), *lifetime.warnings]
+            summary["warnings"] += unbuilt_warnings(scenario, summary, new_tables)
             if new_tables:
                 whole = Value(figures["npv"], summary["warnings"])
                 added = added_value(scenario, whole, new_tables, files)
