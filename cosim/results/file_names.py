@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -104,7 +104,8 @@ def _short_names(paths: Iterable[str]) -> dict[str, str]:
     names = {}
     for group in namesakes.values():
         folders = [_SEPARATOR.split(path)[:-1] for path in group]
-        shared_folders = commonprefix(folders)  # noqa: RUF071 (it compares lists, not text)
+        levels = zip(*folders, strict=False)
+        shared_folders = list(takewhile(lambda level: len(set(level)) == 1, levels))
         for path in group:
             own_parts = _SEPARATOR.split(path)[len(shared_folders) :]
             names[path] = "/".join(own_parts)
