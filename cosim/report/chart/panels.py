@@ -46,7 +46,8 @@ def chart_of(subject: Result | ShockStudy) -> Chart:
         A run, or a shock study, whose chart lays the run with shocks over the one without.
     """
     if isinstance(subject, ShockStudy):
-        baseline, result = subject.runs["baseline"], subject.runs["shocked"]
+        baseline = subject.runs["baseline"]
+        result = subject.runs["shocked"]
         panels = list(_shock_panels(baseline, result))
         if not panels:
             # The plant stands still in both runs, and the chart shows that.
