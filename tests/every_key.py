@@ -193,9 +193,6 @@ class EveryKeyDice(Dice):
             if self.size > 1 and buyer.get("order", {}).get("period") == "year":
                 # It would pass the largest amount that a key can hold.
                 del buyer["order"]
-            if "order" in buyer:
-                # Noise could take the buyer's maximum below the order, which is refused.
-                buyer.get("max_m3_per_h", buyer.get("max_kg_per_h", {})).pop("noise", None)
             for pickup in buyer.get("depot", {}).get("pickups", []):
                 pickup |= self.some(start="95min")
 

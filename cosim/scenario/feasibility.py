@@ -8,18 +8,19 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.market.goods import GOODS, HYDROGEN, WATER, Good
 from cosim.plant.units import UNITS, Range
+from cosim.scenario.resolved_signal import ResolvedSignal
 from cosim.scenario.schema import Scenario
 from cosim.timebase import DAY_S, HOUR_S, Series
 
 _ROUNDING = 1 + 1e-9
 
 
-def check_feasible(scenario: Scenario, baselines: Mapping[str, Series]) -> None:
+def check_feasible(scenario: Scenario, signals: Mapping[str, ResolvedSignal]) -> None:
     """Refuse settings that no dispatch could meet, even without a shock.
 
     Parameters
     ----------
-    scenario, baselines
+    scenario, signals
         The scenario, and each signal before any episode, by its dotted key.
 
     Raises
@@ -28,8 +29,9 @@ def check_feasible(scenario: Scenario, baselines: Mapping[str, Series]) -> None:
         Naming the key and the cure.
     """
     for good in GOODS:
-        _check_order(scenario, good, baselines)
+        _check_order(scenario, good, signals)
     _check_ramps(scenario)
+    baselines = {key: signal.baseline for key, signal in signals.items()}
     if band := _band_between_trains(scenario, HYDROGEN, baselines):
         raise InputError(
             f"hydrogen.min_kg_per_h: no number of stacks makes {band}, and hydrogen is never "
@@ -68,11 +70,13 @@ def train_warnings(scenario: Scenario, baselines: Mapping[str, Series]) -> Itera
             )
 
 
-def _mean(series: Series) -> float:
-    return float(np.average(series.values, weights=np.diff(series.edges_s)))
+def _means(signal: ResolvedSignal) -> list[float]:
+    """Return the mean with and without noise: an unlucky draw is no fault of the scenario."""
+    both = (signal.baseline, signal.source) if signal.has_noise else (signal.baseline,)
+    return [float(np.average(each.values, weights=np.diff(each.edges_s))) for each in both]
 
 
-def _check_order(scenario: Scenario, good: Good, baselines: Mapping[str, Series]) -> None:
+def _check_order(scenario: Scenario, good: Good, signals: Mapping[str, ResolvedSignal]) -> None:
     order = scenario.buyer_terms(good).order
     if order is None:
         return
@@ -81,7 +85,7 @@ def _check_order(scenario: Scenario, good: Good, baselines: Mapping[str, Series]
     fewest_hours = days.min() * DAY_S / HOUR_S
     limits = {
         "the plant can make": scenario.capacity_per_h(good),
-        f"{good.maximum_key} allows": _mean(baselines[good.maximum_key]),
+        f"{good.maximum_key} allows": max(_means(signals[good.maximum_key])),
     }
     for what, flow in limits.items():
         if order.minimum > flow * fewest_hours * _ROUNDING:
@@ -90,7 +94,7 @@ def _check_order(scenario: Scenario, good: Good, baselines: Mapping[str, Series]
                 f"{flow * fewest_hours:,.0f} {good.symbol} a {order.period}. Lower the order, or "
                 "raise that capacity."
             )
-    least = _mean(baselines[good.minimum_key]) * fewest_hours
+    least = min(_means(signals[good.minimum_key])) * fewest_hours
     if least > order.maximum * _ROUNDING:
         raise InputError(
             f"{good.name}.order.max_{good.unit} is {order.maximum:,.0f}, but {good.minimum_key} "

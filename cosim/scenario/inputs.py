@@ -127,8 +127,7 @@ class Inputs:
             resolver = SignalResolver(scenario, self.files, self.step_edges_s, past_events)
             self.tariff_file = self._load_tariff()
             tables = self._resolve_signals(resolver)
-            baselines = {key: signal.baseline for key, signal in self.resolved.items()}
-            check_feasible(scenario, baselines)
+            check_feasible(scenario, self.resolved)
             episodes_by_shock = [shock_episodes(shock, self.window) for shock in scenario.shocks]
             self.episodes = self._shocks_then_outages(episodes_by_shock)
             self.trucks = self._trucks()

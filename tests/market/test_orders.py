@@ -61,3 +61,14 @@ def test_an_hourly_minimum_that_passes_the_maximum_is_warned_of():
     surge = shock("water.min_m3_per_h", "20h", "4h", set=500)
     result = ordered("threshold", {"max_m3": 9000}, price=2, shocks=[surge])
     assert "2,000.0 m³ past the order's maximum" in result.summary["warnings"][0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("order", "key"), [({"min_m3": 12_000}, "max_m3_per_h"), ({"max_m3": 12_000}, "min_m3_per_h")]
+)
+def test_an_unlucky_draw_of_noise_refuses_no_order(order, key, seed):
+    # Without its noise, the hourly limit comes to just the order.
+    limit = {f"water__{key}": {"value": 500, "noise": {"std": 50}}}
+    result = ordered("threshold", order, seed=seed, **limit)
+    assert result.summary["water_m3"] == pytest.approx(12_000, rel=0.15)
