@@ -294,7 +294,8 @@ class BuyerAgent(Trader):
             contract = ContractForecast(months=self._months, so_far=self._contract.open_period)
         order = None
         if book := self.order_book:
-            order = OrderForecast(book.whole_edges_s, book.owed, book.room)
+            reserved = book.reserved_flows(outlook.periods.starts_s, outlook.periods.ends_s)
+            order = OrderForecast(book.whole_edges_s, book.owed, book.room, reserved)
         return BuyerForecast(
             price=outlook.signal(good.price_key),
             minimum=outlook.signal(good.minimum_key),

@@ -129,6 +129,21 @@ class OrderBook:
         later = self._least_by_row[self._stop_row] - self._least_by_row[row + 1]
         return float(max(self.room - later, 0.0) / self._hours(row, row + 1))
 
+    def reserved_flows(self, starts_s: Seconds, ends_s: Seconds) -> Floats:
+        """Return the mean minimum that room is left for in each span, in m³/h or kg/h.
+
+        Parameters
+        ----------
+        starts_s, ends_s
+            The spans' edges, in UTC seconds.
+        """
+        edges_s = np.asarray(self._edges_s)
+        least_by_row = np.asarray(self._least_by_row)
+        by_start = np.interp(starts_s, edges_s, least_by_row)
+        by_end = np.interp(ends_s, edges_s, least_by_row)
+        flows: Floats = (by_end - by_start) * HOUR_S / (ends_s - starts_s)
+        return flows
+
     def open_order(self, row: int) -> OpenOrder:
         """Return what is left of the order.
 

@@ -115,11 +115,14 @@ class OrderForecast(NamedTuple):
         The edges of all its whole periods, in UTC seconds.
     owed, room
         What must still be delivered in the open one, and what still may be, in m³ or kg.
+    reserved
+        The flow that the buyer keeps room for until each period comes, in m³/h or kg/h.
     """
 
     whole_edges_s: Seconds
     owed: float
     room: float
+    reserved: Floats
 
 
 class BuyerForecast(NamedTuple):

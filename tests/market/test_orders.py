@@ -33,6 +33,44 @@ def test_a_maximum_leaves_room_for_the_hourly_minimum(policy):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("shocks", [[], [shock("water.min_m3_per_h", "18h", "6h", set=0)]])
+def test_no_plan_spends_the_room_that_is_left_for_later_minimums(policy, shocks):
+    # Paying the penalty in the dear hours would be cheaper, but the buyer keeps their 4,800 m³.
+    terms = {"water__min_m3_per_h": 400, "water__shortfall_penalty": 0.4}
+    summary = ordered(policy, {"max_m3": 12_000}, price=2, shocks=shocks, **terms).summary
+    assert summary["water_shortfall_m3"] == 0
+    assert summary["profit"] == pytest.approx(12_000 * 2 - 72 * 20 - 48 * 80)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize(("period", "days"), [("day", 1), ("week", 7)])
+def test_a_reservoirs_needs_come_before_the_maximum_though_they_have_a_penalty(
+    policy, period, days
+):
+    terms = {
+        "time": {"start": "2025-01-06T00:00", "duration": "14d"},
+        "water__reservoir": {"capacity_m3": 2000, "initial_m3": 2000, "demand_m3_per_h": 600},
+        "water__shortfall_penalty": 5,
+    }
+    order = {"period": period, "max_m3": 9000 * days}
+    summary = ordered(policy, order, price=2, **terms).summary
+    assert summary["water_shortfall_m3"] == pytest.approx(0, abs=0.01)
+    assert summary["water_m3"] == pytest.approx(14 * 24 * 600 - 2000)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_room_that_a_plant_leaves_unused_is_there_for_cheaper_hours(policy):
+    # A surge would take all the room, but its power costs more than its penalty.
+    terms = {
+        "grid": {"import_price": {"daily": [300, 20]}},
+        "shocks": [shock("water.min_m3_per_h", "0h", "12h", set=1000)],
+        "water__shortfall_penalty": 0.1,
+    }
+    summary = ordered(policy, {"max_m3": 9000}, price=2, **terms).summary
+    assert summary["profit"] == pytest.approx(9000 * 2 - 90 * 20 - 12_000 * 0.1)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize(
     ("period", "hours_in_periods"), [("day", [24, 23, 24]), ("week", [167, 168]), ("month", [743])]
 )
