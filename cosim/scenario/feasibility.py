@@ -1,4 +1,4 @@
-"""Refusing orders and trains that could never be kept to, and warning of those that waste."""
+"""Refusing orders and trains that could never be kept to, and warning of doubtful ones."""
 
 from collections.abc import Iterator, Mapping
 from math import inf
@@ -10,13 +10,13 @@ from cosim.market.goods import GOODS, HYDROGEN, WATER, Good
 from cosim.plant.units import UNITS, Range
 from cosim.scenario.resolved_signal import ResolvedSignal
 from cosim.scenario.schema import Scenario
-from cosim.timebase import DAY_S, HOUR_S, Series
+from cosim.timebase import DAY_S, HOUR_S, Series, clock_text
 
 _ROUNDING = 1 + 1e-9
 
 
 def check_feasible(scenario: Scenario, signals: Mapping[str, ResolvedSignal]) -> None:
-    """Refuse settings that no dispatch could meet, even without a shock.
+    """Refuse settings that no dispatch could meet, even without noise or a shock.
 
     Parameters
     ----------
@@ -28,10 +28,14 @@ def check_feasible(scenario: Scenario, signals: Mapping[str, ResolvedSignal]) ->
     InputError
         Naming the key and the cure.
     """
+    # Whether a scenario is refused must not depend on its seed.
+    baselines = {
+        key: signal.source if signal.has_noise else signal.baseline
+        for key, signal in signals.items()
+    }
     for good in GOODS:
-        _check_order(scenario, good, signals)
+        _check_order(scenario, good, baselines)
     _check_ramps(scenario)
-    baselines = {key: signal.baseline for key, signal in signals.items()}
     if band := _band_between_trains(scenario, HYDROGEN, baselines):
         raise InputError(
             f"hydrogen.min_kg_per_h: no number of stacks makes {band}, and hydrogen is never "
@@ -70,13 +74,37 @@ def train_warnings(scenario: Scenario, baselines: Mapping[str, Series]) -> Itera
             )
 
 
-def _means(signal: ResolvedSignal) -> list[float]:
-    """Return the mean with and without noise: an unlucky draw is no fault of the scenario."""
-    both = (signal.baseline, signal.source) if signal.has_noise else (signal.baseline,)
-    return [float(np.average(each.values, weights=np.diff(each.edges_s))) for each in both]
+def order_warnings(scenario: Scenario, baselines: Mapping[str, Series]) -> Iterator[str]:
+    """Warn of an order that the buyer's own hourly maximum puts out of reach in some period.
+
+    Parameters
+    ----------
+    scenario, baselines
+        The scenario, and each signal before any episode, by its dotted key.
+    """
+    window = scenario.time.window
+    for good in GOODS:
+        order = scenario.buyer_terms(good).order
+        if order is None:
+            continue
+        whole_edges_s = order.whole_edges_s(window)
+        edges_s = np.clip(whole_edges_s, window.start_s, window.end_s)
+        pace = order.minimum * HOUR_S / np.diff(whole_edges_s)
+        is_out_of_reach = pace > baselines[good.maximum_key].averaged(edges_s) * _ROUNDING
+        if is_out_of_reach.any():
+            when = clock_text(edges_s[is_out_of_reach.argmax()], window.zone)
+            yield (
+                f"The {good.name} buyer will take less than it orders, first in the {order.period} "
+                f"from {when}. The rest counts as missed by the plant. Raise {good.maximum_key}, "
+                "or lower the order."
+            )
 
 
-def _check_order(scenario: Scenario, good: Good, signals: Mapping[str, ResolvedSignal]) -> None:
+def _mean(series: Series) -> float:
+    return float(np.average(series.values, weights=np.diff(series.edges_s)))
+
+
+def _check_order(scenario: Scenario, good: Good, baselines: Mapping[str, Series]) -> None:
     order = scenario.buyer_terms(good).order
     if order is None:
         return
@@ -85,7 +113,7 @@ def _check_order(scenario: Scenario, good: Good, signals: Mapping[str, ResolvedS
     fewest_hours = days.min() * DAY_S / HOUR_S
     limits = {
         "the plant can make": scenario.capacity_per_h(good),
-        f"{good.maximum_key} allows": max(_means(signals[good.maximum_key])),
+        f"{good.maximum_key} allows": _mean(baselines[good.maximum_key]),
     }
     for what, flow in limits.items():
         if order.minimum > flow * fewest_hours * _ROUNDING:
@@ -94,7 +122,7 @@ def _check_order(scenario: Scenario, good: Good, signals: Mapping[str, ResolvedS
                 f"{flow * fewest_hours:,.0f} {good.symbol} a {order.period}. Lower the order, or "
                 "raise that capacity."
             )
-    least = min(_means(signals[good.minimum_key])) * fewest_hours
+    least = _mean(baselines[good.minimum_key]) * fewest_hours
     if least > order.maximum * _ROUNDING:
         raise InputError(
             f"{good.name}.order.max_{good.unit} is {order.maximum:,.0f}, but {good.minimum_key} "

@@ -9,7 +9,7 @@ from cosim.errors import InputError
 from cosim.market.goods import GOODS
 from cosim.readers.files import Files
 from cosim.scenario.episodes import Effect, Episode, Truck, edges_of, effect_of, times_of
-from cosim.scenario.feasibility import check_feasible, train_warnings
+from cosim.scenario.feasibility import check_feasible, order_warnings, train_warnings
 from cosim.scenario.occurrences import outage_episodes, pickup_trucks, shock_episodes
 from cosim.scenario.past_events import PastEvents
 from cosim.scenario.renewable_parts import PART_SIGNALS, RenewablePart, renewable_parts
@@ -326,6 +326,7 @@ class Inputs:
         shocked = {key: Series(self.edges_s, values) for key, values in self.signals.items()}
         warnings += limit_warnings(scenario, baselines, shocked)
         warnings += contract_warnings(scenario)
+        warnings += order_warnings(scenario, baselines)
         warnings += train_warnings(scenario, baselines)
         if self.tariff_file:
             needs_no_sell_rate = scenario.grid.export_price is not None or not self.has_own_power

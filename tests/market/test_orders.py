@@ -2,6 +2,8 @@
 
 import pytest
 
+from cosim import InputError
+from cosim.report.pages.cautions import sorted_warnings
 from tests.helpers import run, shock
 
 POLICIES = ["threshold", "lookahead", "foresight"]
@@ -110,3 +112,36 @@ def test_an_unlucky_draw_of_noise_refuses_no_order(order, key, seed):
     limit = {f"water__{key}": {"value": 500, "noise": {"std": 50}}}
     result = ordered("threshold", order, seed=seed, **limit)
     assert result.summary["water_m3"] == pytest.approx(12_000, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lucky_draw_of_noise_lets_no_impossible_order_through(seed):
+    limit = {"value": 500, "noise": {"std": 50}}
+    with pytest.raises(InputError, match="allows only 12,000 m³ a day"):
+        ordered("threshold", {"min_m3": 12_001}, seed=seed, water__max_m3_per_h=limit)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_unlucky_draw_of_noise_refuses_no_stack(seed):
+    # The stack makes at least 500 kg/h.
+    limit = {"value": 501, "noise": {"std": 50, "reversion_time": "300d"}}
+    result = run(
+        "paper-pv",
+        seed=seed,
+        plant__electrolyzer={"max_mw": 50, "kwh_per_kg": 50, "commitment": {"min_load": 0.5}},
+        hydrogen={"price": 9, "min_kg_per_h": 300, "max_kg_per_h": limit},
+    )
+    rows = result.timeseries
+    assert (rows["hydrogen_kg_per_h"] + rows["hydrogen_shortfall_kg_per_h"] >= 300 - 1e-6).all()
+
+
+def test_a_miss_that_the_buyers_own_limit_causes_is_said_to_be_so():
+    # Half of the day's order is owed from noon, when the buyer takes 300 m³/h.
+    terms = {"water__max_m3_per_h": {"daily": [900, 300]}}
+    order = {"min_m3": 12_000, "shortfall_penalty": 1}
+    time = {"start": "2025-01-06T12:00", "duration": "36h"}
+    summary = ordered("threshold", order, time=time, **terms).summary
+    assert summary["water_shortfall_m3"] == pytest.approx(6000 - 12 * 300)
+    (caution,) = sorted_warnings(summary["warnings"]).cautions
+    assert "will take less than it orders, first in the day from 2025-01-06 12:00" in caution
+    assert ordered("threshold", order, **terms).summary["warnings"] == []

@@ -83,6 +83,10 @@ REWORDED = {
     "Foresight has not proved its plan the best: another may earn up to {} more": (
         "A better plan may exist, which would earn up to {totals[0]} more."
     ),
+    "The {} buyer will take less than it orders, first in the {} from {}. The rest counts": (
+        "The {0} buyer will take less than it orders, first in the {1} from {2}. The rest counts "
+        "as not delivered, though no plant could deliver it."
+    ),
     "{} is above the maximum, first at {}. There the maximum holds": (
         "A minimum delivery is more than its buyer will take, first at {1}. Only what the buyer "
         "will take counts as owed."
