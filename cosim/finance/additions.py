@@ -72,6 +72,21 @@ class Equipment(NamedTuple):
         return bool(self.new) and not _TANKS.issuperset(self.owned)
 
 
+class SweptEquipment(NamedTuple):
+    """The keys of the plant's tables, over all points of a sweep with `[finance]`.
+
+    Attributes
+    ----------
+    built
+        What has a size above 0 at any point.
+    new
+        What is bought at any point; empty unless it adds to a plant that all own.
+    """
+
+    built: frozenset[str]
+    new: frozenset[str]
+
+
 def equipment_of(scenario: Scenario, also_new: Collection[str] = ()) -> Equipment:
     """Tell what is to be bought from what is owned. Anything of size 0 is neither.
 

@@ -227,6 +227,14 @@ def test_a_sweep_speaks_of_a_penalty_at_size_0_only_where_one_is_paid(changes, c
     assert [caution in text for text in said] == ([True] if caution else [])
 
 
+def test_a_sweep_does_not_speak_of_a_unit_that_none_of_its_points_builds():
+    hydrogen = {"price": 6, "min_kg_per_h": 10, "shortfall_penalty": 3}
+    scenario = owned_ro(plant__electrolyzer={"max_mw": 0, "kwh_per_kg": 50}, hydrogen=hydrogen)
+    sweep = cosim.sweep(scenario, vary={"water.price": [0.9, 1.0]}, workers=1)
+    assert (sweep.table["penalties"] == 24 * 10 * 3).all()
+    assert "size 0" not in " ".join(sweep.summary["warnings"])
+
+
 SOLAR_COST = "plant.renewables.solar.costs.capital_per_mw"
 
 

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from math import nan
 from typing import Any, NamedTuple
 
-from cosim.finance.additions import as_it_stands, equipment_of, penalties_at_size_0, size_0_warning
+from cosim.finance.additions import (
+    SweptEquipment,
+    as_it_stands,
+    equipment_of,
+    penalties_at_size_0,
+    size_0_warning,
+)
 from cosim.finance.lifetime import Lifetime
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs, policy_of
@@ -56,24 +62,24 @@ def added_value(
 
 
 def unbuilt_warnings(
-    scenario: Scenario, summary: dict[str, Any], new_tables: frozenset[str]
+    scenario: Scenario, summary: dict[str, Any], swept: SweptEquipment
 ) -> Iterator[str]:
-    """Warn where a run's NPV bears a penalty because a unit has size 0.
+    """Warn where a run's NPV bears a penalty because a unit that others build has size 0.
 
     Parameters
     ----------
     scenario, summary
         The run's.
-    new_tables
-        As for `added_value`.
+    swept
+        What the sweep's points build.
     """
     for table, buyer in penalties_at_size_0(scenario, summary).items():
-        if table in new_tables:
+        if table in swept.new:
             yield (
                 f"At size 0 the plant still pays the {buyer} buyer's penalty, so its NPV favours "
                 f"building [{table}]. The NPV added takes that contract to come only with it."
             )
-        else:
+        elif table in swept.built:
             yield size_0_warning(table, buyer)
 
 

@@ -17,6 +17,7 @@ import dask
 from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
 
 from cosim.errors import InputError
+from cosim.finance.additions import SweptEquipment
 from cosim.readers.files import Files
 from cosim.results.result import COSIM_VERSION
 from cosim.studies.sweep.batches import BatchResult, WaitingRuns, run_batch
@@ -45,7 +46,7 @@ class _Shared(NamedTuple):
     files: Files
     code: SentCode
     timeout_s: int
-    new_tables: frozenset[str]
+    swept_equipment: SweptEquipment
 
 
 class _RemoteClient(Client):
@@ -145,7 +146,7 @@ def run_on(
     try:
         watch = ClusterWatch(client, design.settings)
         watch.look()
-        shared = _Shared(design.files, code, design.settings.run_timeout, design.new_tables)
+        shared = _Shared(design.files, code, design.settings.run_timeout, design.swept_equipment)
         sent = _send(client, shared)
         suspects = []
         for run, outcome in _outcomes(client, watch, design, sent, runs):
@@ -247,7 +248,7 @@ def _run_remotely(scenarios: bytes, shared: _Shared, wanted_version: str) -> Bat
 
 def _run_packed(shared: _Shared, packed: PackedScenario) -> Outcome:
     scenario = with_script_classes(packed.unpacked(), shared.code.script_classes)
-    return run_once(scenario, shared.files, shared.timeout_s, shared.new_tables)
+    return run_once(scenario, shared.files, shared.timeout_s, shared.swept_equipment)
 
 
 def _cluster_error(client: Client, error: Exception) -> InputError:

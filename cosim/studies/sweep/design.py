@@ -11,7 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cosim.errors import InputError
-from cosim.finance.additions import Equipment, buys_whole_plant, equipment_of, new_at_any
+from cosim.finance.additions import (
+    Equipment,
+    SweptEquipment,
+    buys_whole_plant,
+    equipment_of,
+    new_at_any,
+)
 from cosim.formatting import plural
 from cosim.readers.files import Files, HeldFile
 from cosim.results.file_names import FileNames
@@ -107,8 +113,8 @@ class SweepDesign:
         The users' code that the runs need.
     settings
         The scenario's `[sweep]` table, or its defaults.
-    new_tables
-        The equipment that is bought at any point; empty unless it adds to a plant that all own.
+    swept_equipment
+        What its points build and buy.
     outage_warnings
         For each outage whose start biases the replicas, the first grid point's warning of it.
     """
@@ -158,7 +164,10 @@ class SweepDesign:
             except InputError as error:
                 where = f"\nThat is at the point {self._describe(point)}." if axes else ""
                 raise InputError(f"{error}{where}") from None
-        self.new_tables = new_at_any(self._equipment if self._is_owned else [])
+        self.swept_equipment = SweptEquipment(
+            built=frozenset(table for each in self._equipment for table in each.new + each.owned),
+            new=new_at_any(self._equipment if self._is_owned else []),
+        )
 
     @property
     def runs(self) -> list[Run]:

@@ -5,6 +5,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from cosim.errors import InputError
+from cosim.finance.additions import SweptEquipment
 from cosim.readers.files import Files
 from cosim.scenario.inputs import Inputs
 from cosim.scenario.schema import Scenario
@@ -39,9 +40,7 @@ def failure(error: str) -> Outcome:
     return Outcome(figures={}, warnings=[], error=error)
 
 
-def run_once(
-    scenario: Scenario, files: Files, timeout_s: int, new_tables: frozenset[str]
-) -> Outcome:
+def run_once(scenario: Scenario, files: Files, timeout_s: int, swept: SweptEquipment) -> Outcome:
     """Simulate a scenario. An error becomes its outcome, so that the other runs go on.
 
     Parameters
@@ -52,10 +51,10 @@ def run_once(
         The input files, already read.
     timeout_s
         How long it may take, in seconds.
-    new_tables
-        The equipment that the sweep adds to an owned plant, if any.
+    swept
+        What the sweep's points build.
     """
-    outcome = within(timeout_s, partial(_simulate, scenario, files, new_tables))
+    outcome = within(timeout_s, partial(_simulate, scenario, files, swept))
     if outcome is None:
         return failure(
             f"It had not ended after {timeout_s:,} s. "
@@ -64,7 +63,7 @@ def run_once(
     return outcome
 
 
-def _simulate(scenario: Scenario, files: Files, new_tables: frozenset[str]) -> Outcome:
+def _simulate(scenario: Scenario, files: Files, swept: SweptEquipment) -> Outcome:
     from cosim.finance.lifetime import Lifetime
     from cosim.simulation.running import summarise
     from cosim.studies.appraisal import scaling_warnings
@@ -77,10 +76,10 @@ def _simulate(scenario: Scenario, files: Files, new_tables: frozenset[str]) -> O
             lifetime = Lifetime(scenario, files, summary)
             figures["npv"] = lifetime.npv()
             summary["warnings"] += [*scaling_warnings(summary), *lifetime.warnings]
-            summary["warnings"] += unbuilt_warnings(scenario, summary, new_tables)
-            if new_tables:
+            summary["warnings"] += unbuilt_warnings(scenario, summary, swept)
+            if swept.new:
                 whole = Value(figures["npv"], summary["warnings"])
-                added = added_value(scenario, whole, new_tables, files)
+                added = added_value(scenario, whole, swept.new, files)
                 figures["added_npv"] = added.npv
                 summary["warnings"] += added.warnings
     except InputError as error:

@@ -120,7 +120,7 @@ def _outcomes(
         for run in runs:
             scenario = design.scenario(run)
             timeout_s = design.settings.run_timeout
-            yield run, run_once(scenario, design.files, timeout_s, design.new_tables)
+            yield run, run_once(scenario, design.files, timeout_s, design.swept_equipment)
         return
 
     from dask.system import CPU_COUNT
