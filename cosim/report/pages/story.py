@@ -208,19 +208,17 @@ def _price_spike(result: Result, currency: str) -> Iterator[str]:
 
 
 def _is_daily(times: "pd.Series[pd.Timestamp]", is_peak: NDArray[np.bool_]) -> bool:
-    """Whether each date has a peak, but for a first or last one that lacks those hours."""
+    """Whether a peak begins on each date, but for a first or last one that lacks those hours."""
     begins_a_peak = np.diff(is_peak.astype(int), prepend=0) == 1
-    if begins_a_peak.sum() < 2:
-        return False
     clock = times.dt.tz_localize(None)
     dates = clock.dt.normalize()
     times_of_day = clock - dates
-    without_peak = set(dates) - set(dates[is_peak])
-    if times_of_day.iloc[0] > times_of_day[is_peak].max():
+    without_peak = set(dates) - set(dates[begins_a_peak])
+    if times_of_day.iloc[0] > times_of_day[begins_a_peak].max():
         without_peak.discard(dates.iloc[0])
-    if times_of_day.iloc[-1] < times_of_day[is_peak].min():
+    if times_of_day.iloc[-1] < times_of_day[begins_a_peak].min():
         without_peak.discard(dates.iloc[-1])
-    return dates[is_peak].nunique() > 1 and not without_peak
+    return dates[begins_a_peak].nunique() > 1 and not without_peak
 
 
 def what_it_did(result: Result) -> Iterator[str]:
