@@ -1,7 +1,7 @@
 """What a scenario may say, but probably does not mean."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import expm1, inf
+from math import ceil, expm1, inf, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -117,9 +117,11 @@ def limit_warnings(
         mean_per_h = np.average(minimum.values, weights=np.diff(minimum.edges_s))
         capacity_per_h = scenario.capacity_per_h(good)
         if mean_per_h > capacity_per_h * (1 + _ROUNDING_SHARE):
+            # Enough digits to tell the two apart.
+            digits = max(4, 1 + ceil(log10(mean_per_h / (mean_per_h - capacity_per_h))))
             yield (
-                f"{good.minimum_key} averages {significant(mean_per_h)} {good.symbol}/h, "
-                f"but the plant can make only {significant(capacity_per_h)}."
+                f"{good.minimum_key} averages {significant(mean_per_h, digits)} {good.symbol}/h, "
+                f"but the plant can make only {significant(capacity_per_h, digits)}."
             )
 
 

@@ -94,7 +94,7 @@ RARE_FAILURES = {"target": "plant.ro", "mean_time_to_failure": "9d", "mean_time_
     [
         ({"outages": [RARE_FAILURES]}, "Each simulation begins with the RO working, so it is down"),
         ({"water.min_m3_per_h": 150}, "Water owed averages 150 m³/h, which is more than"),
-        ({"water.min_m3_per_h": 100.4}, "Water owed averages 100.4 m³/h, which is more than"),
+        ({"water.min_m3_per_h": 100.04}, "Water owed averages 100.04 m³/h, which is more than"),
         ({"water.contract.take_or_pay_m3_per_h": 200}, "Water counts as contracted only up to the"),
         ({"plant.ro.commitment.count": 4, "plant.ro.availability": 0.9}, "only 3 of 4 trains."),
         ({"water.min_m3_per_h": {"value": 1, "noise": {"std": 9}}}, "Water owed is random but"),
