@@ -269,6 +269,7 @@ def test_a_peak_that_comes_every_day_is_no_event():
         # Peaks across midnight, on every other night and on each.
         (0, 96, [23, 24, 71, 72], False),
         (12, 72, [11, 12, 35, 36, 59, 60], True),
+        (0, 60, [0, 23, 24, 47, 48], True),
         # Two peaks on the one whole day, and none in the same hours of the others.
         (12, 48, [14, 30], False),
     ],

@@ -214,9 +214,11 @@ def _is_daily(times: "pd.Series[pd.Timestamp]", is_peak: NDArray[np.bool_]) -> b
     dates = clock.dt.normalize()
     times_of_day = clock - dates
     without_peak = set(dates) - set(dates[begins_a_peak])
-    if times_of_day.iloc[0] > times_of_day[begins_a_peak].max():
+    # A peak in the first row may have begun before the run.
+    peak_times = times_of_day.iloc[1:][begins_a_peak[1:]]
+    if times_of_day.iloc[0] > peak_times.max():
         without_peak.discard(dates.iloc[0])
-    if times_of_day.iloc[-1] < times_of_day[begins_a_peak].min():
+    if times_of_day.iloc[-1] < peak_times.min():
         without_peak.discard(dates.iloc[-1])
     return dates[begins_a_peak].nunique() > 1 and not without_peak
 
