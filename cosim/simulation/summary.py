@@ -5,7 +5,7 @@ from typing import Any
 from cosim.agents.buyer import BuyerAgent
 from cosim.formatting import plural
 from cosim.market.goods import GOODS
-from cosim.policies.lookahead import Foresight
+from cosim.policies.lookahead import Foresight, Lookahead
 from cosim.results.bound import NO_BOUND, Bound, proven_bound
 from cosim.results.carbon import carbon_summary
 from cosim.results.result import bill_totals, header
@@ -67,6 +67,11 @@ def summary_of(
                 f"Hourly minimums took {good.name} deliveries {buyer.order_book.excess:,.1f} "
                 f"{good.symbol} past the order's maximum. That was paid for like the rest."
             )
+            if isinstance(parties.plant.policy, Lookahead) and scenario.buyer_terms(good).stock:
+                warnings.append(
+                    f"A plan only estimates what the {good.stock} needs past an order's maximum. "
+                    "The threshold policy may fall short less, and earn more: compare the two."
+                )
     failures = sum(event.what == "fallback" for event in logger.events)
     if failures:
         warnings.append(

@@ -58,6 +58,20 @@ def test_a_reservoirs_needs_come_before_the_maximum_though_they_have_a_penalty(
     summary = ordered(policy, order, price=2, **terms).summary
     assert summary["water_shortfall_m3"] == pytest.approx(0, abs=0.01)
     assert summary["water_m3"] == pytest.approx(14 * 24 * 600 - 2000)
+    cautions = " ".join(sorted_warnings(summary["warnings"]).cautions)
+    assert ("planning only estimates" in cautions) == (policy != "threshold")
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "foresight"])
+def test_a_plan_knows_that_a_firm_reserve_is_refilled_past_the_maximum(policy):
+    # The first day takes 12,000 m³ for the reserve and 9,600 for its customers, all of it owed.
+    reservoir = {"capacity_m3": 12_000, "reserve_m3": 12_000, "initial_m3": 0}
+    terms = {"time__duration": "2d", "water__reservoir": reservoir | {"demand_m3_per_h": 400}}
+    summary = ordered(policy, {"max_m3": 10_000}, price=2, **terms).summary
+    assert summary["water_m3"] == pytest.approx(12_000 + 2 * 9600)
+    assert summary["profit_bound"] is None
+    is_disclosed = "more is owed than an order's maximum" in " ".join(summary["warnings"])
+    assert is_disclosed == (policy == "foresight")
 
 
 @pytest.mark.parametrize("policy", POLICIES)

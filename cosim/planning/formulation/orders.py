@@ -71,7 +71,7 @@ def add_order(draft: Draft, good: Good, buyer: BuyerForecast, delivered: Linear)
     size = good.pick(draft.scales.flow) * draft.scales.hours
 
     if order.maximum < inf:
-        _keep_to_maximum(draft, buyer, _Tally(amounts, hours, groups, most), size)
+        _keep_to_maximum(draft, good, buyer, _Tally(amounts, hours, groups, most), size)
     if order.minimum:
         missed = program.variables(no_periods(len(numbers)), least, size)
         program.require(amounts.sum_by(groups, len(numbers)) + missed >= least)
@@ -84,7 +84,9 @@ def add_order(draft: Draft, good: Good, buyer: BuyerForecast, delivered: Linear)
             program.profit.append(missed * (-order.shortfall_penalty * repeats))
 
 
-def _keep_to_maximum(draft: Draft, buyer: BuyerForecast, tally: _Tally, size: float) -> None:
+def _keep_to_maximum(
+    draft: Draft, good: Good, buyer: BuyerForecast, tally: _Tally, size: float
+) -> None:
     """Plan no delivery that the buyer would turn away, for the rows would not make it up.
 
     It leaves room for later minimums, and without room it takes just what is owed::
@@ -97,7 +99,7 @@ def _keep_to_maximum(draft: Draft, buyer: BuyerForecast, tally: _Tally, size: fl
     program = draft.program
     periods = draft.periods
     groups = tally.groups
-    owed = _owed_amounts(buyer, tally)
+    owed = _owed_amounts(draft, good, buyer, tally)
     owed_totals = np.bincount(groups, owed)
     totals = tally.amounts.sum_by(groups, len(tally.most))
     program.require(totals <= np.maximum(tally.most, owed_totals))
@@ -121,7 +123,7 @@ def _keep_to_maximum(draft: Draft, buyer: BuyerForecast, tally: _Tally, size: fl
         draft.approximations.append("more is owed than an order's maximum allows")
 
 
-def _owed_amounts(buyer: BuyerForecast, tally: _Tally) -> Floats:
+def _owed_amounts(draft: Draft, good: Good, buyer: BuyerForecast, tally: _Tally) -> Floats:
     """Return what is owed in each period, in m³ or kg: the minimum, or more if a stock runs low.
 
     The stock is taken to get all that the order's earlier periods had room for.
@@ -132,18 +134,22 @@ def _owed_amounts(buyer: BuyerForecast, tally: _Tally) -> Floats:
         return owed
     drawn = buyer.stock.demand * tally.hours
     most_taken = buyer.maximum * tally.hours
-    usable = stock.capacity - stock.reserve
-    above_reserve = max(buyer.stock.level - stock.reserve, 0.0)
+    # Only a firm minimum asks for the reserve to be refilled.
+    lowest = stock.reserve
+    if buyer.terms.shortfall_penalty is None and stock.reserve:
+        lowest = 0.0
+        most_taken = np.minimum(most_taken, draft.could_make(good) * tally.hours)
+    level = max(buyer.stock.level, lowest)
     for group, room in enumerate(tally.most):
         members = np.flatnonzero(tally.groups == group)
         for period in members:
-            above_reserve = max(above_reserve - buyer.stock.loaded[period], 0.0)
-            needed = min(drawn[period] - above_reserve, most_taken[period])
-            owed[period] = max(owed[period], needed)
-            above_reserve += owed[period] - drawn[period]
-            above_reserve = min(max(above_reserve, 0.0), usable)
+            level = max(level - buyer.stock.loaded[period], lowest)
+            needed = drawn[period] + stock.reserve - level
+            owed[period] = max(owed[period], min(needed, most_taken[period]))
+            level += owed[period] - drawn[period]
+            level = min(max(level, lowest), stock.capacity)
         spare_room = max(room - owed[members].sum(), 0.0)
-        above_reserve = min(above_reserve + spare_room, usable)
+        level = min(level + spare_room, stock.capacity)
     return owed
 
 

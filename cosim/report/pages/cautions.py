@@ -83,6 +83,10 @@ REWORDED = {
     "Foresight has not proved its plan the best: another may earn up to {} more": (
         "A better plan may exist, which would earn up to {totals[0]} more."
     ),
+    "A plan only estimates what the {} needs past an order's maximum": (
+        "The buyer's {0} needed more than its order allows, which the plant's planning only "
+        "estimates. The plant might have fallen short less, and earned more."
+    ),
     "The {} buyer will take less than it orders, first in the {} from {}. The rest counts": (
         "The {0} buyer will take less than it orders, first in the {1} from {2}. The rest counts "
         "as not delivered, though no plant could deliver it."
