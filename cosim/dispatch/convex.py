@@ -122,12 +122,22 @@ class ConvexProblem:
 
     def _short_of_water(self, renewable_mw: float) -> Balance:
         """Run the electrolyzer as near its minimum as the water that can be made allows."""
+        least_mw = self._resources.electrolyzer.low
+        # Piece by piece: a mix across a bend in the yield would need more water than it counts.
+        for piece in self._resources.plant.electrolyzer.yield_curve:
+            top_mw = min(piece.to_mw, least_mw)
+            balance = self._most_hydrogen(Range(piece.from_mw, top_mw), renewable_mw)
+            if top_mw == least_mw or balance.electrolyzer_mw < top_mw - ROUNDING_MW:
+                break
+        return balance
+
+    def _most_hydrogen(self, electrolyzer_mw: Range, renewable_mw: float) -> Balance:
         usual = self._resources
         most_power_mw = renewable_mw + usual.import_mw + usual.thermal.high - self._auxiliary_mw
         ranges = PerUnit(
             thermal=usual.thermal,
             ro=Range(min(usual.ro.low, most_power_mw), usual.ro.high),
-            electrolyzer=Range(0.0, usual.electrolyzer.low),
+            electrolyzer=electrolyzer_mw,
         )
         resources = Resources(
             with_ranges(usual.plant, ranges),

@@ -193,15 +193,27 @@ class Optimum:
         if len(self._problems) == 1 and not self.plant.electrolyzer.segments:
             return self._problems[0].solve(renewable_mw)
         options = [problem.solve(renewable_mw) for problem in self._problems]
-        is_power_free = any(option.power_value < _WORTHLESS for option in options)
-        if self.plant.electrolyzer.segments and is_power_free:
-            # Wasting free power in a poor segment would look as good as using a better one.
+        if self.plant.electrolyzer.segments and any(map(self._may_mix_segments, options)):
             options = self._by_segment(renewable_mw) or options
         best, *others = options
         for option in others:
             if beats(self.demerits(option), self.demerits(best)):
                 best = option
         return best
+
+    def _may_mix_segments(self, dispatch: Dispatch) -> bool:
+        """Tell whether a poor segment may have looked as good as a better one.
+
+        It does where power is free, and where only water limits hydrogen. The better one then
+        makes more than was counted, from water that is not there.
+        """
+        thermal, ro, electrolyzer = self.plant
+        made_m3_per_h = dispatch.thermal_mw * thermal.m3_per_mwh + dispatch.ro_mw * ro.m3_per_mwh
+        made_kg_per_h = electrolyzer.hydrogen_kg_per_h(dispatch.electrolyzer_mw)
+        used_m3_per_h = made_kg_per_h * electrolyzer.water_m3_per_kg
+        left_m3_per_h = made_m3_per_h + dispatch.water_tank_m3_per_h - used_m3_per_h
+        given_m3_per_h = dispatch.water_m3_per_h + dispatch.water_spilled_m3_per_h
+        return dispatch.power_value < _WORTHLESS or given_m3_per_h > left_m3_per_h + FLOW_TOLERANCE
 
     def _by_segment(self, renewable_mw: float) -> list[Dispatch]:
         """Find the optimum within each straight piece of the hydrogen curve that is in reach."""

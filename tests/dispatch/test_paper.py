@@ -67,6 +67,19 @@ def test_the_electrolyzer_never_uses_more_water_than_is_made():
     assert found.ro_mw * 166.67 == pytest.approx(found.electrolyzer_mw * 18.2 * 0.01)
 
 
+@pytest.mark.parametrize("min_mw", [0, 8, 15, 25])
+@pytest.mark.parametrize(("water_m3_per_h", "mw"), [(1.5, 7.5), (2.75, 15), (3.8, 23)])
+@pytest.mark.parametrize("grid", [GridQuote(0, 0), GridQuote(50, 0, max_import_mw=0)])
+def test_an_electrolyzer_short_of_water_keeps_to_its_yield_curve(min_mw, water_m3_per_h, mw, grid):
+    # The three pieces of 10 MW use 2, 1.5 and 1 m³/h.
+    segments = (Segment(10, 15), Segment(20, 10))
+    electrolyzer = Electrolyzer(20, 0.01, 30, min_mw=min_mw, segments=segments)
+    plant = Plant(ro=ReverseOsmosis(100, water_m3_per_h), electrolyzer=electrolyzer)
+    found = optimal_dispatch(plant, 28, grid, Quote(1), Quote(5, minimum=900))
+    assert found.electrolyzer_mw == pytest.approx(mw)
+    assert found.hydrogen_kg_per_h == pytest.approx(100 * water_m3_per_h)
+
+
 def test_ties_go_to_ro_then_stay_low_and_export_before_curtailing():
     plant = Plant(ro=ReverseOsmosis(200, 4000), electrolyzer=Electrolyzer(20, 0, 30))
     assert optimal_dispatch(plant, 25, GRID, Quote(0.5), Quote(5))[1:3] == (20, 5)
