@@ -36,6 +36,8 @@ class Risk(NamedTuple):
     ----------
     p90
         The profit that nine runs of ten exceed.
+    losses_from_penalties
+        How many of the losses are no larger than that run's penalties.
     shortages
         One for each good that ever ran short.
     """
@@ -45,6 +47,7 @@ class Risk(NamedTuple):
     lowest_profit: float
     highest_profit: float
     losses: int
+    losses_from_penalties: int
     loss_chance: Estimate
     shortages: list[Shortage]
 
@@ -62,6 +65,7 @@ def risk_at(sweep: Sweep, point: int) -> Risk:
     runs = sweep.table[sweep.table["point"] == point].dropna(subset="profit")
     profits = runs["profit"].to_numpy()
     is_loss = profits <= -SMALLEST_SHOWN
+    is_loss_before_penalties = profits + runs["penalties"].to_numpy() <= -SMALLEST_SHOWN
     shortages = []
     for good in GOODS:
         amounts = amounts_short(runs, good).to_numpy()
@@ -77,6 +81,7 @@ def risk_at(sweep: Sweep, point: int) -> Risk:
         lowest_profit=runs["profit"].min(),
         highest_profit=runs["profit"].max(),
         losses=int(is_loss.sum()),
+        losses_from_penalties=int((is_loss & ~is_loss_before_penalties).sum()),
         loss_chance=chance_interval(is_loss),
         shortages=shortages,
     )

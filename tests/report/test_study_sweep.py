@@ -148,6 +148,23 @@ def test_risk_gives_a_typical_shortage_and_no_chance_of_a_loss_that_never_came(t
     assert "chance of a water shortage" in said(page) and "chance of a loss" not in said(page)
 
 
+@pytest.mark.parametrize(
+    ("power_price", "cause"),
+    [
+        (40, "(100%), only after penalties for what it failed to deliver."),
+        (100, "(100%), in {} of them only after penalties for what it failed to deliver."),
+        (200, "(100%)."),
+    ],
+)
+def test_risk_says_which_losses_came_from_penalties(tmp_path, power_price, cause):
+    # It makes 100 m³/h at most, and breaks even on those at a power price of 100.
+    owed = {"water.min_m3_per_h": 110, "water.shortfall_penalty": 100}
+    noisy = {"value": power_price, "noise": {"std": 5}}
+    sweep = swept(tmp_path, plant(**owed, **{"grid.import_price": noisy}), replicas=6)
+    paid_its_way = sweep.table["water_revenue"] > sweep.table["electricity_cost"]
+    assert sweep_page(sweep).answer[-1].endswith(cause.format(paid_its_way.sum()))
+
+
 def test_runs_that_are_all_alike_say_nothing_of_a_bad_one(tmp_path):
     page = sweep_page(swept(tmp_path, plant(), replicas=2))
     assert page.answer == ["Every finished period has the same profit, 1,440 USD."]

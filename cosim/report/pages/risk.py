@@ -65,7 +65,7 @@ class RiskAtPoint:
             return
         yield f"Profit averages {mean}. {self._bad_run()}"
         if risk.losses:
-            yield f"The plant made a loss in {self._of_all(risk.losses)}."
+            yield f"The plant made a loss in {self._of_all(risk.losses)}{self._cause_of_losses()}."
         else:
             yield f"None of the {counted(risk.runs, f'simulated {self._noun}')} made a loss."
 
@@ -146,6 +146,13 @@ class RiskAtPoint:
             f"It falls below {self._money(fifth)} in no more than one {self._noun} in twenty, at "
             f"worst to {self._money(lowest)}."
         )
+
+    def _cause_of_losses(self) -> str:
+        count = self._risk.losses_from_penalties
+        if not count:
+            return ""
+        which = "" if count == self._risk.losses else f"in {count:,} of them "
+        return f", {which}only after penalties for what it failed to deliver"
 
     def _profit_tile(self, label: str, profit: float) -> Tile:
         return Tile(label, number(profit, self._digits), self._currency, is_bad=profit < 0)
