@@ -66,6 +66,18 @@ def test_a_shortage_that_adapting_caused_is_laid_at_its_door():
     assert volumes.endswith("grows by 120 m³, and 80 m³ less is sold beyond what is owed.")
 
 
+def test_an_event_that_pays_among_those_that_cost_has_its_reason():
+    spike = event("spike", "1h", set=300)
+    scarce = event("scarcity", "5h", target="water.price", add=0.5)
+    page = page_of(spike, scarce)
+    # 2 h at 100 m³/h, each for 0.5 more.
+    assert "With “scarcity” alone, the plant gains 100 USD on water sales." in page.findings
+    for shocks in (scarce,), (spike, scarce | {"add": 5}):
+        assert " alone, the plant" not in said(page_of(*shocks))
+    market = said(shock_page(cosim.study_shocks("two-week-market")))
+    assert "on electricity. It delivers less water, but is paid more for it." in market
+
+
 def test_who_went_short_comes_before_a_rise_in_profit():
     study = cosim.study_shocks("heat-wave")
     page = shock_page(study)

@@ -100,6 +100,7 @@ class ShockStory:
             findings.append(" ".join([f"By adapting, it {volumes}.", *self._beyond_shortage()]))
         elif round(self._study.summary["redispatch_value"], self._digits):
             findings.append("Adapting changes how the plant runs, not how much it delivers in all.")
+        findings += self._gain_against_the_rest()
         return [*findings, *self._joint_sentence(), *self._recoveries()]
 
     def shortage_tiles(self) -> Iterator[Tile]:
@@ -241,6 +242,22 @@ class ShockStory:
                     f"{good.name.capitalize()} fetches a higher price: {price(mean)} "
                     f"{currency}/{good.symbol} on average, up from {price(usual)}."
                 )
+
+    def _gain_against_the_rest(self) -> Iterator[str]:
+        """Say why one event raises profit where all together cut it, as their sums cannot."""
+        changes = self._alone["profit_change"].round(self._digits)
+        if self._study.summary["profit_change"] >= 0 or not (changes > 0).any():
+            return
+        position = int(changes.argmax())
+        case = self._alone.to_dict("records")[position]
+        effects = account_effects(case, self._digits, self._study.summary["currency"])
+        sentence = f"With {quoted(self._shocks[position].name)} alone, the plant {effects}."
+        for good in GOODS:
+            delivered = DELIVERED[good].key
+            is_less = self._cases["baseline"][delivered] - case[delivered] > LEAST_SHORTFALL
+            if is_less and round(case[f"{good.name}_revenue_change"], self._digits) > 0:
+                sentence += f" It delivers less {good.name}, but is paid more for it."
+        yield sentence
 
     def _past_events(self) -> Iterator[str]:
         past = [shock for shock in self._shocks if shock.baseline is not None]
