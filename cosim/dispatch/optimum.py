@@ -1,10 +1,12 @@
 """The most profitable dispatch of one interval: the best of the convex problems that cover it."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 from cosim.dispatch.checks import check_problem
 from cosim.dispatch.convex import ConvexProblem
+from cosim.dispatch.merit_order import ROUNDING_MW
 from cosim.market.dispatch import IDLE, Dispatch, StoreFlows
 from cosim.market.pricing import firm_shortfall, hourly_grid_cost, hourly_payment, shortfall
 from cosim.market.quotes import NO_BUYER, GridQuote, Quote
@@ -224,7 +226,10 @@ class Optimum:
             if piece.from_mw <= high_mw and piece.to_mw > low_mw:
                 on_piece = Range(max(piece.from_mw, low_mw), min(piece.to_mw, high_mw))
                 plant = with_ranges(self.plant, ranges._replace(electrolyzer=on_piece))
-                options += [problem.solve(renewable_mw) for problem in self._problems_of(plant)]
+                found = [problem.solve(renewable_mw) for problem in self._problems_of(plant)]
+                # A piece's start is no true minimum, and the piece before has weighed that load.
+                above_mw = piece.from_mw + ROUNDING_MW if piece.from_mw > low_mw else -inf
+                options += [option for option in found if option.electrolyzer_mw > above_mw]
         return [option for option in options if not option.below_minimum_mw]
 
     def _misses_firm_minimum(self, dispatch: Dispatch) -> bool:

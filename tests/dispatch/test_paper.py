@@ -11,6 +11,7 @@ from cosim import (
     Quote,
     ReverseOsmosis,
     Segment,
+    StoreFlows,
     Thermal,
     find_thresholds,
     optimal_dispatch,
@@ -78,6 +79,16 @@ def test_an_electrolyzer_short_of_water_keeps_to_its_yield_curve(min_mw, water_m
     found = optimal_dispatch(plant, 28, grid, Quote(1), Quote(5, minimum=900))
     assert found.electrolyzer_mw == pytest.approx(mw)
     assert found.hydrogen_kg_per_h == pytest.approx(100 * water_m3_per_h)
+
+
+@pytest.mark.parametrize("export_price", [0, 10])
+def test_firm_water_comes_before_filling_the_hydrogen_tank_on_any_segment(export_price):
+    # The 0.5 m³/h that is not owed makes 50 kg/h, from 2.5 MW.
+    electrolyzer = Electrolyzer(20, 0.01, 30, segments=(Segment(10, 15), Segment(20, 10)))
+    plant = Plant(ro=ReverseOsmosis(100, 5), electrolyzer=electrolyzer)
+    quotes = (GridQuote(50, export_price), Quote(1, minimum=4.5), Quote(5))
+    found = optimal_dispatch(plant, 28, *quotes, StoreFlows(0, 0, -300))
+    assert (found.electrolyzer_mw, found.water_m3_per_h) == pytest.approx((2.5, 4.5))
 
 
 def test_ties_go_to_ro_then_stay_low_and_export_before_curtailing():
