@@ -98,6 +98,8 @@ class OrderBook:
         What must still be delivered in the open period, and what still may be, in m³ or kg.
     missed, excess
         What all the closed periods have missed, and what has passed a maximum, in m³ or kg.
+    was_full
+        Whether deliveries have ever reached a period's maximum.
     """
 
     def __init__(
@@ -114,6 +116,7 @@ class OrderBook:
         self._most_by_row = np.append(0.0, np.cumsum(most * hours)).data
         self.missed = 0.0
         self.excess = 0.0
+        self.was_full = False
         self.owed = 0.0
         self.room = inf
         self._open(period=0)
@@ -174,6 +177,8 @@ class OrderBook:
             self.excess += amount - self.room
         self.owed = max(self.owed - amount, 0.0)
         self.room = max(self.room - amount, 0.0)
+        if self.room < _ROUNDING_SHARE * self.order.maximum:
+            self.was_full = True
 
     def close_period(self) -> float:
         """Open the next period, and return what this one missed, in m³ or kg."""

@@ -5,11 +5,12 @@ from typing import Any
 from cosim.agents.buyer import BuyerAgent
 from cosim.formatting import plural
 from cosim.market.goods import GOODS
+from cosim.market.stock import Stock
 from cosim.policies.lookahead import Foresight, Lookahead
 from cosim.results.bound import NO_BOUND, Bound, proven_bound
 from cosim.results.carbon import carbon_summary
 from cosim.results.result import bill_totals, header
-from cosim.results.totals import end_levels, totals
+from cosim.results.totals import LEAST_SHORTFALL, end_levels, totals
 from cosim.results.warnings import outcome_warnings
 from cosim.scenario.given_code import shown_name
 from cosim.scenario.inputs import Inputs
@@ -67,11 +68,13 @@ def summary_of(
                 f"Hourly minimums took {good.name} deliveries {buyer.order_book.excess:,.1f} "
                 f"{good.symbol} past the order's maximum. That was paid for like the rest."
             )
-            if isinstance(parties.plant.policy, Lookahead) and scenario.buyer_terms(good).stock:
-                warnings.append(
-                    f"A plan only estimates what the {good.stock} needs past an order's maximum. "
-                    "The threshold policy may fall short less, and earn more: compare the two."
-                )
+        is_planned = isinstance(parties.plant.policy, Lookahead)
+        is_short = summary[good.shortfall_total] > LEAST_SHORTFALL
+        if is_planned and _outran_order(buyer, scenario.buyer_terms(good).stock, is_short):
+            warnings.append(
+                f"A plan only estimates what the {good.stock} needs past an order's maximum. "
+                "The threshold policy may fall short less, and earn more: compare the two."
+            )
     failures = sum(event.what == "fallback" for event in logger.events)
     if failures:
         warnings.append(
@@ -83,6 +86,16 @@ def summary_of(
 
 def _order_missed(buyer: BuyerAgent) -> float:
     return buyer.order_book.missed if buyer.order_book else 0.0
+
+
+def _outran_order(buyer: BuyerAgent, stock: Stock | None, is_short: bool) -> bool:
+    """Tell whether a stock fell to its reserve, and more was owed than the order had room for."""
+    book = buyer.order_book
+    lowest = buyer.lowest_stock_level
+    if book is None or stock is None or lowest is None:
+        return False
+    ran_low = lowest <= stock.reserve + LEAST_SHORTFALL
+    return ran_low and (book.excess > 0 or (book.was_full and is_short))
 
 
 def _bound_of(inputs: Inputs, parties: Parties, logger: Logger, summary: dict[str, Any]) -> Bound:

@@ -70,8 +70,54 @@ def test_a_plan_knows_that_a_firm_reserve_is_refilled_past_the_maximum(policy):
     summary = ordered(policy, {"max_m3": 10_000}, price=2, **terms).summary
     assert summary["water_m3"] == pytest.approx(12_000 + 2 * 9600)
     assert summary["profit_bound"] is None
-    is_disclosed = "more is owed than an order's maximum" in " ".join(summary["warnings"])
+    is_disclosed = "more may be owed than an order's maximum" in " ".join(summary["warnings"])
     assert is_disclosed == (policy == "foresight")
+
+
+def reservoir_of(capacity_m3, reserve_m3, initial_m3, demand_m3_per_h):
+    sizes = {"capacity_m3": capacity_m3, "reserve_m3": reserve_m3, "initial_m3": initial_m3}
+    return sizes | {"demand_m3_per_h": demand_m3_per_h}
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "foresight"])
+@pytest.mark.parametrize(
+    ("demand", "shocks"),
+    [
+        (600, [shock("plant.ro.availability", "18h", "6h", set=0, announced=True)]),
+        ({"daily": [0, 1200]}, []),
+    ],
+)
+def test_a_tank_meets_a_firm_reserve_past_the_maximum_where_the_units_cannot(
+    policy, demand, shocks
+):
+    terms = {
+        "water__reservoir": reservoir_of(1000, 1000, 1000, demand),
+        "plant__water_tank": {"capacity_m3": 4000, "initial_m3": 0},
+    }
+    summary = ordered(policy, {"max_m3": 6000}, price=2, shocks=shocks, **terms).summary
+    assert summary["water_shortfall_m3"] == pytest.approx(0, abs=0.01)
+    assert summary["water_m3"] == pytest.approx(24 * 600)
+
+
+def test_foresight_claims_no_bound_that_a_policy_beats_within_the_order():
+    terms = {
+        "grid": {"import_price": {"daily": [20, 300]}},
+        "water__min_m3_per_h": 200,
+        "water__shortfall_penalty": 0.4,
+        "water__reservoir": reservoir_of(12_000, 6000, 0, 400),
+    }
+    greedy = ordered("threshold", {"max_m3": 10_000}, price=2, **terms).summary
+    planned = ordered("foresight", {"max_m3": 10_000}, price=2, **terms).summary
+    assert greedy["water_m3"] <= 10_000 and greedy["profit"] > planned["profit"]
+    assert planned["profit_bound"] is None
+    assert "more may be owed than an order's maximum" in planned["warnings"][0]
+
+
+def test_a_reservoir_that_stays_full_enough_is_not_blamed_for_a_surge():
+    surge = shock("water.min_m3_per_h", "12h", "12h", set=800)
+    terms = {"water__reservoir": reservoir_of(100_000, 0, 50_000, 100), "shocks": [surge]}
+    (warning,) = ordered("lookahead", {"max_m3": 6000}, price=2, **terms).summary["warnings"]
+    assert "9,600.0 m³ past the order's maximum" in warning
 
 
 @pytest.mark.parametrize("policy", POLICIES)

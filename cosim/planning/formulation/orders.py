@@ -35,6 +35,22 @@ class _Tally(NamedTuple):
     most: Floats
 
 
+class _Owed(NamedTuple):
+    """The most that the buyer may ask for though its order has no room, in m³ or kg.
+
+    Attributes
+    ----------
+    in_period
+        In each of the plan's periods.
+    so_far
+        From the start of the order's period to the end of each. It is no sum of `in_period`,
+        since a refill is asked for again until it is made.
+    """
+
+    in_period: Floats
+    so_far: Floats
+
+
 def add_order(draft: Draft, good: Good, buyer: BuyerForecast, delivered: Linear) -> None:
     """Add an order. One that the plan covers in part is prorated, as for a part of the run.
 
@@ -99,62 +115,100 @@ def _keep_to_maximum(
     program = draft.program
     periods = draft.periods
     groups = tally.groups
-    owed = _owed_amounts(draft, good, buyer, tally)
-    owed_totals = np.bincount(groups, owed)
+    owed = _most_owed(draft, good, buyer, tally)
+    owed_totals = np.zeros(len(tally.most))
+    np.maximum.at(owed_totals, groups, owed.so_far)
     totals = tally.amounts.sum_by(groups, len(tally.most))
     program.require(totals <= np.maximum(tally.most, owed_totals))
-    if not (owed.any() or buyer.order.reserved.any()):
+
+    rounding = _ROUNDING_SHARE * order.maximum
+    reserved = buyer.order.reserved * tally.hours
+    reserved_later = np.bincount(groups, reserved)[groups] - _running_sums(reserved, groups)
+    room_so_far = tally.most[groups] - reserved_later
+    is_tight = owed.so_far - room_so_far > rounding
+    # A policy may take what no room was left for, and keep the order by missing later minimums.
+    asks_unreserved = (owed.in_period - reserved > rounding).any() or _may_run_low(buyer, tally)
+    if is_tight.any() or (asks_unreserved and reserved.any()):
+        draft.approximations.append("more may be owed than an order's maximum allows")
+    if not (owed.in_period.any() or reserved.any()):
         return
 
-    room_so_far = tally.most[groups] - _later_sums(buyer.order.reserved * tally.hours, groups)
-    owed_so_far = owed_totals[groups] - _later_sums(owed, groups)
     # A longer order's typical days take turns, so they have no running total.
     counted = periods.numbers if order.period == "day" else periods.numbers[: periods.chained]
-    so_far = program.variables(counted, np.maximum(room_so_far, owed_so_far)[counted], size)
+    so_far = program.variables(counted, np.maximum(room_so_far, owed.so_far)[counted], size)
     has_previous = np.diff(groups[counted], prepend=-1) == 0
     before = so_far[counted - 1] * has_previous
     program.require(so_far.equals(before + tally.amounts[counted]))
 
-    tight = counted[(owed_so_far - room_so_far)[counted] > _ROUNDING_SHARE * order.maximum]
+    tight = counted[is_tight[counted]]
     if len(tight):
+        beyond_owed = tally.amounts - owed.in_period
         past_room = program.positive_part(so_far[tight] - room_so_far[tight], tight, exact=False)
-        past_owed = program.positive_part((tally.amounts - owed)[tight], tight, exact=False)
+        past_owed = program.positive_part(beyond_owed[tight], tight, exact=False)
         program.exclude(past_room, past_owed, tight)
-        draft.approximations.append("more is owed than an order's maximum allows")
 
 
-def _owed_amounts(draft: Draft, good: Good, buyer: BuyerForecast, tally: _Tally) -> Floats:
-    """Return what is owed in each period, in m³ or kg: the minimum, or more if a stock runs low.
+def _most_owed(draft: Draft, good: Good, buyer: BuyerForecast, tally: _Tally) -> _Owed:
+    """Return the more of what is owed by a plant that can deliver any flow, and by one that lags.
+
+    The first has delivered the most so far. The second has only what its units make, so it is asked
+    for a firm reserve's refill for longer. A plant with stores lies between the two.
+    """
+    at_once = _asked_amounts(buyer, tally, deliverable=np.full(len(tally.hours), inf))
+    so_far = _running_sums(at_once, tally.groups)
+    if not _asks_for_refill(buyer):
+        return _Owed(at_once, so_far)
+    could_make = draft.could_make(good) * tally.hours
+    lagging = _asked_amounts(buyer, tally, deliverable=could_make)
+    lagging_so_far = _running_sums(np.minimum(lagging, could_make), tally.groups)
+    return _Owed(np.maximum(at_once, lagging), np.maximum(so_far, lagging_so_far))
+
+
+def _asked_amounts(buyer: BuyerForecast, tally: _Tally, deliverable: Floats) -> Floats:
+    """Return what is asked in each period, in m³ or kg: the minimum, or more if a stock runs low.
 
     The stock is taken to get all that the order's earlier periods had room for.
     """
-    owed: Floats = np.minimum(buyer.minimum, buyer.maximum) * tally.hours
+    asked: Floats = np.minimum(buyer.minimum, buyer.maximum) * tally.hours
     stock = buyer.terms.stock
     if stock is None or buyer.stock is None:
-        return owed
+        return asked
     drawn = buyer.stock.demand * tally.hours
     most_taken = buyer.maximum * tally.hours
-    # Only a firm minimum asks for the reserve to be refilled.
-    lowest = stock.reserve
-    if buyer.terms.shortfall_penalty is None and stock.reserve:
-        lowest = 0.0
-        most_taken = np.minimum(most_taken, draft.could_make(good) * tally.hours)
+    lowest = 0.0 if _asks_for_refill(buyer) else stock.reserve
     level = max(buyer.stock.level, lowest)
     for group, room in enumerate(tally.most):
-        members = np.flatnonzero(tally.groups == group)
-        for period in members:
+        spare_room = room
+        for period in np.flatnonzero(tally.groups == group):
             level = max(level - buyer.stock.loaded[period], lowest)
             needed = drawn[period] + stock.reserve - level
-            owed[period] = max(owed[period], min(needed, most_taken[period]))
-            level += owed[period] - drawn[period]
+            asked[period] = max(asked[period], min(needed, most_taken[period]))
+            delivered = min(asked[period], deliverable[period])
+            level += delivered - drawn[period]
             level = min(max(level, lowest), stock.capacity)
-        spare_room = max(room - owed[members].sum(), 0.0)
-        level = min(level + spare_room, stock.capacity)
-    return owed
+            spare_room -= delivered
+        level = min(level + max(spare_room, 0.0), stock.capacity)
+    return asked
 
 
-def _later_sums(amounts: Floats, groups: Indices) -> Floats:
-    """Return, for each period, the sum over those that follow it in its group."""
-    by_groups_end = np.cumsum(np.bincount(groups, amounts), dtype=float)
-    sums: Floats = by_groups_end[groups] - np.cumsum(amounts)
+def _asks_for_refill(buyer: BuyerForecast) -> bool:
+    """Only a firm minimum asks for a stock's reserve to be refilled."""
+    stock = buyer.terms.stock
+    return bool(stock and stock.reserve and buyer.terms.shortfall_penalty is None)
+
+
+def _may_run_low(buyer: BuyerForecast, tally: _Tally) -> bool:
+    """Tell whether a stock would fall below its reserve if it got nothing."""
+    stock = buyer.terms.stock
+    if stock is None or buyer.stock is None:
+        return False
+    drawn = buyer.stock.demand @ tally.hours + buyer.stock.loaded.sum()
+    return bool(buyer.stock.level - drawn < stock.reserve)
+
+
+def _running_sums(amounts: Floats, groups: Indices) -> Floats:
+    """Return, for each period, the sum over it and those before it in its group."""
+    totals = np.bincount(groups, amounts)
+    before_group = np.cumsum(totals, dtype=float) - totals
+    sums: Floats = np.cumsum(amounts) - before_group[groups]
     return sums

@@ -84,7 +84,7 @@ REWORDED = {
         "A better plan may exist, which would earn up to {totals[0]} more."
     ),
     "A plan only estimates what the {} needs past an order's maximum": (
-        "The buyer's {0} needed more than its order allows, which the plant's planning only "
+        "The buyer's {0} ran low. What it needs beyond its order, the plant's planning only "
         "estimates. The plant might have fallen short less, and earned more."
     ),
     "The {} buyer will take less than it orders, first in the {} from {}. The rest counts": (
