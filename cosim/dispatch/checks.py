@@ -166,18 +166,30 @@ def dispatch_faults(
     supply_mw = renewable_mw - dispatch.curtailed_mw + dispatch.thermal_mw
     supply_mw += dispatch.grid_mw + dispatch.battery_mw
     made_kg_per_h = plant.electrolyzer.hydrogen_kg_per_h(dispatch.electrolyzer_mw)
-    made_m3_per_h = dispatch.thermal_mw * plant.thermal.m3_per_mwh
-    made_m3_per_h += dispatch.ro_mw * plant.ro.m3_per_mwh
-    used_m3_per_h = dispatch.water_m3_per_h + dispatch.water_spilled_m3_per_h
-    used_m3_per_h += made_kg_per_h * plant.electrolyzer.water_m3_per_kg
     surpluses = {
         "power": supply_mw - dispatch.ro_mw - dispatch.electrolyzer_mw - dispatch.auxiliary_mw,
-        "water": made_m3_per_h + dispatch.water_tank_m3_per_h - used_m3_per_h,
+        "water": water_surplus_m3_per_h(plant, dispatch),
         "hydrogen": made_kg_per_h + dispatch.hydrogen_tank_kg_per_h - dispatch.hydrogen_kg_per_h,
     }
     for name, surplus in surpluses.items():
         if not abs(surplus) <= _SLACK:
             yield f"{name} is out of balance by {surplus:g}"
+
+
+def water_surplus_m3_per_h(plant: Plant, dispatch: Dispatch) -> float:
+    """Return the water that is made or drawn from the tank, less all that is used. It should be 0.
+
+    Parameters
+    ----------
+    plant, dispatch
+        The units, and any dispatch of them.
+    """
+    made_kg_per_h = plant.electrolyzer.hydrogen_kg_per_h(dispatch.electrolyzer_mw)
+    made_m3_per_h = dispatch.thermal_mw * plant.thermal.m3_per_mwh
+    made_m3_per_h += dispatch.ro_mw * plant.ro.m3_per_mwh
+    used_m3_per_h = dispatch.water_m3_per_h + dispatch.water_spilled_m3_per_h
+    used_m3_per_h += made_kg_per_h * plant.electrolyzer.water_m3_per_kg
+    return made_m3_per_h + dispatch.water_tank_m3_per_h - used_m3_per_h
 
 
 def situation_faults(dispatch: Dispatch, situation: Situation) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
-from cosim.dispatch.checks import check_problem
+from cosim.dispatch.checks import check_problem, water_surplus_m3_per_h
 from cosim.dispatch.convex import ConvexProblem
 from cosim.dispatch.merit_order import ROUNDING_MW
 from cosim.market.dispatch import IDLE, Dispatch, StoreFlows
@@ -209,13 +209,8 @@ class Optimum:
         It does where power is free, and where only water limits hydrogen. The better one then
         makes more than was counted, from water that is not there.
         """
-        thermal, ro, electrolyzer = self.plant
-        made_m3_per_h = dispatch.thermal_mw * thermal.m3_per_mwh + dispatch.ro_mw * ro.m3_per_mwh
-        made_kg_per_h = electrolyzer.hydrogen_kg_per_h(dispatch.electrolyzer_mw)
-        used_m3_per_h = made_kg_per_h * electrolyzer.water_m3_per_kg
-        left_m3_per_h = made_m3_per_h + dispatch.water_tank_m3_per_h - used_m3_per_h
-        given_m3_per_h = dispatch.water_m3_per_h + dispatch.water_spilled_m3_per_h
-        return dispatch.power_value < _WORTHLESS or given_m3_per_h > left_m3_per_h + FLOW_TOLERANCE
+        lacks_water = water_surplus_m3_per_h(self.plant, dispatch) < -FLOW_TOLERANCE
+        return dispatch.power_value < _WORTHLESS or lacks_water
 
     def _by_segment(self, renewable_mw: float) -> list[Dispatch]:
         """Find the optimum within each straight piece of the hydrogen curve that is in reach."""

@@ -136,6 +136,12 @@ class BuyerForecast(NamedTuple):
     contract: ContractForecast | None
     order: OrderForecast | None
 
+    @property
+    def asks_for_refill(self) -> bool:
+        """Whether it asks for its stock's reserve to be refilled, as only a firm minimum does."""
+        stock = self.terms.stock
+        return bool(stock and stock.reserve and self.terms.shortfall_penalty is None)
+
 
 class Forecast(NamedTuple):
     """All that a plan knows.

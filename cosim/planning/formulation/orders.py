@@ -156,7 +156,7 @@ def _most_owed(draft: Draft, good: Good, buyer: BuyerForecast, tally: _Tally) ->
     """
     at_once = _asked_amounts(buyer, tally, deliverable=np.full(len(tally.hours), inf))
     so_far = _running_sums(at_once, tally.groups)
-    if not _asks_for_refill(buyer):
+    if not buyer.asks_for_refill:
         return _Owed(at_once, so_far)
     could_make = draft.could_make(good) * tally.hours
     lagging = _asked_amounts(buyer, tally, deliverable=could_make)
@@ -175,7 +175,7 @@ def _asked_amounts(buyer: BuyerForecast, tally: _Tally, deliverable: Floats) -> 
         return asked
     drawn = buyer.stock.demand * tally.hours
     most_taken = buyer.maximum * tally.hours
-    lowest = 0.0 if _asks_for_refill(buyer) else stock.reserve
+    lowest = 0.0 if buyer.asks_for_refill else stock.reserve
     level = max(buyer.stock.level, lowest)
     for group, room in enumerate(tally.most):
         spare_room = room
@@ -189,12 +189,6 @@ def _asked_amounts(buyer: BuyerForecast, tally: _Tally, deliverable: Floats) -> 
             spare_room -= delivered
         level = min(level + max(spare_room, 0.0), stock.capacity)
     return asked
-
-
-def _asks_for_refill(buyer: BuyerForecast) -> bool:
-    """Only a firm minimum asks for a stock's reserve to be refilled."""
-    stock = buyer.terms.stock
-    return bool(stock and stock.reserve and buyer.terms.shortfall_penalty is None)
 
 
 def _may_run_low(buyer: BuyerForecast, tally: _Tally) -> bool:

@@ -105,7 +105,7 @@ def add_stock(draft: Draft, good: Good, buyer: BuyerForecast, delivered: Linear)
         no_room = draft.flows(np.maximum(minimum - ahead.demand, 0.0), size)
         program.require(delivered + shortfall + no_room >= minimum)
         draft.exclude(no_room, headroom, where=minimum > ahead.demand)
-    if buyer.terms.shortfall_penalty is None and stock.reserve:
+    if buyer.asks_for_refill:
         _refill_reserve(draft, good, buyer, within.after)
 
     loaded = above.loaded + within.loaded
